@@ -1,0 +1,1 @@
+"""Tooth profiles, the path of contact, and the sectors that are meshed and exported."""

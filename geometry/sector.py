@@ -1,0 +1,192 @@
+"""The section of a few teeth on a rim, as exact curves. Both the solids and the meshes are made from these."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+
+from toothmesh.arrays import Floats, length, polar, polar_angle, rotate
+from toothmesh.geometry.insert import Insert
+from toothmesh.geometry.pair import Gear, Placement
+from toothmesh.geometry.tooth import Tooth
+
+_SPLINE_POINTS = 60
+
+
+class Curve(Protocol):
+    def at(self, t: Floats) -> Floats:
+        """Points for t from 0 to 1, roughly in proportion to arc length."""
+
+    def cad_points(self) -> list[Floats]:
+        """For each smooth piece: two points of a line, three of an arc, or a spline's at even parameters."""
+
+
+@dataclass(frozen=True, eq=False)
+class Line:
+    start: Floats
+    end: Floats
+
+    def at(self, t: Floats) -> Floats:
+        return self.start + t[:, None] * (self.end - self.start)
+
+    def cad_points(self) -> list[Floats]:
+        return [np.stack([self.start, self.end])]
+
+
+@dataclass(frozen=True)
+class Arc:
+    """About the gear's axis."""
+
+    radius: float
+    start: float
+    end: float
+
+    def at(self, t: Floats) -> Floats:
+        return polar(self.radius, self.start + t * (self.end - self.start))
+
+    def cad_points(self) -> list[Floats]:
+        return [self.at(np.array([0.0, 0.5, 1.0]))]
+
+
+@dataclass(frozen=True)
+class Side:
+    """A stretch of one side of a tooth, between two arc lengths in either order."""
+
+    tooth: Tooth
+    index: int
+    working: bool
+    start: float
+    end: float
+
+    def place(self, points: Floats) -> Floats:
+        return rotate(points * (1.0, 1.0 if self.working else -1.0), self.index * self.tooth.pitch_angle)
+
+    def at(self, t: Floats) -> Floats:
+        return self.place(self.tooth.side(self.start + t * (self.end - self.start)).points)
+
+    def cad_points(self) -> list[Floats]:
+        low, high = sorted((self.start, self.end))
+        pieces = []
+        for span, count in ((self.tooth.land, 3), (self.tooth.fillet, _SPLINE_POINTS), (self.tooth.flank, _SPLINE_POINTS)):
+            first, last = max(low, span.s[0]), min(high, span.s[-1])
+            if last - first > 1e-5 * self.tooth.module:
+                pieces.append(self.place(span.sample(first, last, count)))
+        return pieces if self.start < self.end else [piece[::-1] for piece in reversed(pieces)]
+
+
+@dataclass(frozen=True)
+class InsertFloor:
+    """An insert's inner boundary between two grid columns."""
+
+    insert: Insert
+    index: int
+    start: int
+    end: int
+
+    def at(self, t: Floats) -> Floats:
+        return rotate(self.insert.inner(self.start + t * (self.end - self.start)), self.index * self.insert.tooth.pitch_angle)
+
+    def cad_points(self) -> list[Floats]:
+        return [self.at(np.linspace(0.0, 1.0, 9))]
+
+
+@dataclass(frozen=True)
+class Seam:
+    """The boundary between an insert and the rest of its tooth, from the tip's end to the root's."""
+
+    insert: Insert
+    index: int
+
+    def curves(self) -> list[Curve]:
+        last = self.insert.columns
+        floors = [InsertFloor(self.insert, self.index, end, start) for start, end in reversed(self.insert.blocks)]
+        upper = [] if self.insert.ends_on_tip else [self.wall(last)]
+        lower = self.wall(0)
+        return [*upper, *floors, Line(lower.end, lower.start)]
+
+    def wall(self, column: int) -> Line:
+        """A grid column, from the flank inwards."""
+        ends = self.insert.tooth.side(self.insert.stations[column]).points, self.insert.inner(np.asarray(float(column)))
+        return Line(*rotate(np.stack(ends), self.index * self.insert.tooth.pitch_angle))
+
+    def block_outline(self, first: int, last: int) -> list[Curve]:
+        """The anticlockwise outline of the insert between two columns."""
+        insert = self.insert
+        upper = self.wall(last)
+        top: Curve = Line(upper.end, upper.start)
+        if last == insert.columns and insert.ends_on_tip:
+            top = Arc(insert.tooth.tip_radius, float(polar_angle(upper.end)), float(polar_angle(upper.start)))
+        flank = Side(insert.tooth, self.index, True, insert.stations[last], insert.stations[first])
+        return [flank, self.wall(first), InsertFloor(insert, self.index, first, last), top]
+
+
+@dataclass(frozen=True, eq=False)
+class Sector:
+    """Tooth i is centred on the angle i * pitch in the gear's frame. The faces are at z = +-face_width / 2."""
+
+    name: str
+    gear: Gear
+    teeth: range
+    placement: Placement
+    inserts: dict[int, Insert] = field(default_factory=dict)
+    """By tooth."""
+
+    @property
+    def tooth(self) -> Tooth:
+        return self.gear.tooth
+
+    @property
+    def is_whole(self) -> bool:
+        return len(self.teeth) == self.tooth.generator.teeth
+
+    @property
+    def cut_angles(self) -> tuple[float, float]:
+        return (self.teeth[0] - 0.5) * self.tooth.pitch_angle, (self.teeth[-1] + 0.5) * self.tooth.pitch_angle
+
+    def group(self, index: int, part: str) -> str:
+        """The name of a tooth's part in meshes and files. Teeth are numbered from 1, anticlockwise."""
+        return f"tooth{index - self.teeth[0] + 1}_{part}"
+
+    def outline(self) -> list[Curve | Seam]:
+        """Anticlockwise around the section without its inserts. A whole gear's bore is left out."""
+        curves = [curve for index in self.teeth for curve in self._tooth_outline(index)]
+        if self.is_whole:
+            return curves
+        first, last = self.cut_angles
+        root, bore = self.tooth.generator.root_radius, self.gear.bore_radius
+        return [
+            *curves,
+            Line(polar(root, last), polar(bore, last)),
+            Arc(bore, last, first),
+            Line(polar(bore, first), polar(root, first)),
+        ]
+
+    def _tooth_outline(self, index: int) -> list[Curve | Seam]:
+        tooth, insert = self.tooth, self.inserts.get(index)
+        centre = index * tooth.pitch_angle
+        half_land = tooth.tip_thickness / (2 * tooth.tip_radius)
+        land_end = half_land
+        if insert is not None and insert.ends_on_tip:
+            land_end = float(polar_angle(insert.inner_points[2]))
+
+        def descend(high: float, low: float) -> list[Curve | Seam]:
+            stops = [high, tooth.s_form, low] if low < tooth.s_form < high else [high, low]
+            return [Side(tooth, index, True, a, b) for a, b in zip(stops[:-1], stops[1:], strict=True) if a > b]
+
+        coast: list[Curve | Seam] = [
+            Side(tooth, index, False, 0.0, tooth.s_form),
+            Side(tooth, index, False, tooth.s_form, tooth.s_tip),
+            Arc(tooth.tip_radius, centre - half_land, centre + land_end),
+        ]
+        if insert is None:
+            return coast + descend(tooth.s_tip, 0.0)
+        return [*coast, *descend(tooth.s_tip, insert.stations[-1]), Seam(insert, index), *descend(insert.stations[0], 0.0)]
+
+
+def curve_length(curve: Curve) -> float:
+    return float(length(np.diff(curve.at(np.linspace(0.0, 1.0, 17)), axis=0)).sum())
+
+
+def centred_teeth(count: int) -> range:
+    return range(-(count // 2), math.ceil(count / 2))

@@ -1,0 +1,78 @@
+"""Closed forms for a pair under load: rigid statics with sliding friction, and Hertz's line contact."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from toothmesh.errors import InputError
+from toothmesh.geometry.pair import GearPair
+
+
+@dataclass(frozen=True)
+class Material:
+    youngs_modulus: float
+    poisson_ratio: float
+
+    @property
+    def shear_modulus(self) -> float:
+        return self.youngs_modulus / (2 + 2 * self.poisson_ratio)
+
+    @property
+    def lame_lambda(self) -> float:
+        return 2 * self.shear_modulus * self.poisson_ratio / (1 - 2 * self.poisson_ratio)
+
+
+def contact_modulus(materials: Sequence[Material]) -> float:
+    return 1 / sum((1 - material.poisson_ratio**2) / material.youngs_modulus for material in materials)
+
+
+@dataclass(frozen=True)
+class Loading:
+    torque: float
+    """N mm on the pinion."""
+    friction: float
+    rotation: float
+    single_pair: bool
+    materials: tuple[Material, Material]
+
+
+class LineContact(NamedTuple):
+    pressure: float
+    half_width: float
+
+
+def hertz_line(line_load: float, reduced_radius: float, modulus: float) -> LineContact:
+    """Johnson, Contact Mechanics (1985), section 4.2."""
+    return LineContact(
+        pressure=math.sqrt(line_load * modulus / (math.pi * reduced_radius)),
+        half_width=math.sqrt(4 * line_load * reduced_radius / (math.pi * modulus)),
+    )
+
+
+class Statics(NamedTuple):
+    normal_force: float
+    """On each pair that carries load."""
+    pairs: int
+    wheel_torque: float
+    efficiency: float
+
+
+def rigid_statics(pair: GearPair, loading: Loading) -> Statics:
+    """Equal normal forces on every pair inside the path; B and D count as single contact.
+
+    With s = -1 in approach and +1 in recess:  T1 = Fn sum(normal arm 1 + s mu friction arm 1), and likewise T2.
+    """
+    start, end = pair.path_ends
+    reach = 0 if loading.single_pair else math.ceil(pair.contact_ratio)
+    rotations = [loading.rotation + k * pair.pitch_angle for k in range(-reach, reach + 1)]
+    rotations = [r for r in rotations if r == loading.rotation or start + 1e-9 < r < end - 1e-9]
+    path = pair.path(np.array(rotations))
+    signs = np.array([pair.sliding_sign(rotation) for rotation in rotations])
+    pinion_arm, wheel_arm = (path.normal_arm + signs * loading.friction * path.friction_arm).sum(axis=1)
+    if min(pinion_arm, wheel_arm) <= 0.05 * len(rotations) * pair.working_radii[0]:
+        raise InputError("load.friction", f"the pair locks at this position with {loading.friction:g}", "Reduce load.friction")
+    force = float(loading.torque / pinion_arm)
+    return Statics(force, len(rotations), float(force * wheel_arm), float(wheel_arm / pinion_arm * pair.speed_ratio))

@@ -1,0 +1,1 @@
+"""Second-order meshes of gear sectors, with a refined insert on every flank that touches."""

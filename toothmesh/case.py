@@ -1,0 +1,182 @@
+"""The case: what the user asks for, in the user's units. Field names are the case file's keys."""
+
+import re
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal, TypeVar
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+FORMAT = 1
+MOST_TEETH = 2000
+
+_T = TypeVar("_T")
+
+
+class Refusal(ValueError):
+    """Raised by validators. `case_file` adds the field's name."""
+
+    def __init__(self, cause: str, fix: str) -> None:
+        super().__init__(cause, fix)
+        self.cause = cause
+        self.fix = fix
+
+
+def _typed_number(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise Refusal(f"{str(value).lower()} is not a number", "Give a number")
+    if not isinstance(value, str):
+        return value
+    text = value.strip().replace("\N{MINUS SIGN}", "-")
+    if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
+        raise Refusal(
+            f'"{text}" is ambiguous', f"Write {text.replace(',', '')} or {text.replace(',', '.')}, without quotes"
+        )
+    return text.replace(",", ".") if re.fullmatch(r"[+-]?\d+,\d+", text) else text
+
+
+def _both_gears(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[1-9]\d*,[1-9]\d*\s*", value):
+        raise Refusal(
+            f'"{value}" could be one decimal or two numbers', f"Write [{value.replace(',', ', ')}] or {value.replace(',', '.')}"
+        )
+    if not isinstance(value, list | tuple):
+        return value, value
+    if len(value) not in (1, 2):
+        raise Refusal(f"{len(value)} values were given", "Give one value, or [pinion, wheel], with a point for decimals")
+    return value[0], value[-1]
+
+
+def _keyword(value: Any) -> Any:
+    return re.sub(r"[ _]", "-", value.strip().lower()) if isinstance(value, str) else value
+
+
+def _position(value: Any) -> Any:
+    if isinstance(value, str) and value.strip().upper() in tuple("ABCDE"):
+        return value.strip().upper()
+    try:
+        fraction = float(_typed_number(value))
+    except (TypeError, ValueError, OverflowError):
+        fraction = -1.0
+    if not 0 <= fraction <= 1:
+        raise Refusal(f"{value!r} is not on the path of contact", "Use A, B, C, D, E, or a number from 0 (A) to 1 (E)")
+    return fraction
+
+
+def _in_unit(unit: str, low: float, high: float, under: str = "", over: str = "") -> AfterValidator:
+    """A range check that names the unit the user probably meant."""
+
+    def check(value: float) -> float:
+        if low <= value <= high:
+            return value
+        guess = under if 0 < value < low else over if value > high else ""
+        raise Refusal(
+            f"{value:g} is outside {low:g} to {high:g} {unit}" + (f"; it looks like {guess}" if guess else ""),
+            f"Give the value in {unit}, within that range",
+        )
+
+    return AfterValidator(check)
+
+
+def _external(teeth: int) -> int:
+    if teeth < 0:
+        raise Refusal("a negative count is an internal gear, which this version cannot model", "Use a positive count")
+    if not 5 <= teeth <= MOST_TEETH:
+        raise Refusal(f"{teeth} teeth is outside 5 to {MOST_TEETH}", "Use a count within that range")
+    return teeth
+
+
+def _spur(angle: float) -> float:
+    if angle:
+        raise Refusal("this version models spur gears only", "Use 0")
+    return angle
+
+
+def _known_format(version: int) -> int:
+    if version != FORMAT:
+        raise Refusal(f"this version of toothmesh reads format {FORMAT}, not {version}", "Upgrade toothmesh, or correct the number")
+    return version
+
+
+Number = Annotated[float, BeforeValidator(_typed_number)]
+Count = Annotated[int, BeforeValidator(_typed_number)]
+Positive = Annotated[Number, Field(gt=0, le=1e9)]
+PerGear = Annotated[tuple[_T, _T], BeforeValidator(_both_gears)]
+Keyword = Annotated[_T, BeforeValidator(_keyword)]
+
+
+def canonical_key(key: Any) -> str:
+    return re.sub(r"[ -]", "_", str(key).strip().lower())
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _canonical_keys(cls, data: Any) -> Any:
+        if not isinstance(data, Mapping):
+            return data
+        keys = [canonical_key(key) for key in data]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise Refusal(f"the key {twice[0]} is given twice", "Keep one of them")
+        return {key: value for key, value in zip(keys, data.values(), strict=True) if value is not None}
+
+
+class PairSection(Section):
+    module: Annotated[Number, _in_unit("mm", 0.05, 200, under="metres")]
+    teeth: PerGear[Annotated[Count, AfterValidator(_external)]]
+    face_width: PerGear[Positive]
+    profile_shift: PerGear[Annotated[Number, _in_unit("modules", -2, 2)]] = (0.0, 0.0)
+    centre_distance: Positive | None = None
+    tip_diameter: PerGear[Positive] | None = None
+    helix_angle: Annotated[Number, AfterValidator(_spur)] = 0.0
+    backlash: Annotated[Number, _in_unit("mm", 0, 200)] = 0.0
+    rim: PerGear[Annotated[Number, _in_unit("modules", 0.5, MOST_TEETH)]] | None = None
+
+
+class ProfileSection(Section):
+    kind: Keyword[Literal["involute", "evolute"]] = "involute"
+    pressure_angle: Annotated[Number, _in_unit("degrees", 10, 35, under="radians, if it is under 1")] = 20.0
+    addendum: Annotated[Number, _in_unit("modules", 0.3, 2)] = 1.0
+    dedendum: Annotated[Number, _in_unit("modules", 0.3, 2.5)] | None = None
+    root_radius: Annotated[Number, _in_unit("modules", 0, 1.5)] | None = None
+    k: Positive | None = None
+
+
+class MaterialSection(Section):
+    youngs_modulus: PerGear[Annotated[Number, _in_unit("MPa", 800, 1.3e6, under="GPa", over="Pa or psi")]] = (206000.0, 206000.0)
+    poisson_ratio: PerGear[Annotated[Number, Field(ge=0, le=0.45)]] = (0.3, 0.3)
+
+
+class LoadSection(Section):
+    torque: Annotated[Number, Field(gt=0, le=1e12)] | None = None
+    friction: Annotated[Number, Field(ge=0, le=0.8)] = 0.0
+    position: Annotated[Literal["A", "B", "C", "D", "E"] | float, BeforeValidator(_position)] = "C"
+    single_pair: bool = False
+    rolling_history: bool = False
+
+
+class MeshSection(Section):
+    model: Keyword[Literal["3d", "plane-strain"]] = "3d"
+    elements_across_patch: Annotated[Count, Field(ge=4, le=128)] | None = None
+    element_size: Positive | None = None
+    source: Keyword[Literal["swept", "solid"]] = "swept"
+    sector_teeth: Annotated[Count, Field(ge=1, le=25)] = 3
+    refinement: Annotated[Number, Field(ge=0.5, le=8)] = 1.0
+    symmetry: bool = True
+
+
+class Case(Section):
+    """A gear pair, its load and its mesh settings. Make one with `toothmesh.load_case`."""
+
+    format: Annotated[Count, AfterValidator(_known_format)] = FORMAT
+    name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] = "Gear pair"
+    pair: PairSection
+    profile: ProfileSection = ProfileSection()
+    material: MaterialSection = MaterialSection()
+    load: LoadSection = LoadSection()
+    mesh: MeshSection = MeshSection()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The case file's keys, without those that are unset."""
+        return self.model_dump(mode="json", exclude_none=True)

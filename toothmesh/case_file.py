@@ -1,0 +1,160 @@
+"""Reads cases from files, shipped names and dictionaries, and words what is wrong with them."""
+
+import codecs
+import difflib
+import json
+import os
+import re
+import tomllib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+from pydantic_core import ErrorDetails
+
+from toothmesh.case import Case, Refusal, Section, canonical_key
+from toothmesh.cases import case_names, case_text
+from toothmesh.errors import InputError
+
+LARGEST_FILE = 1_000_000
+
+CaseSource = Case | Mapping[str, Any] | str | os.PathLike[str]
+
+_SECTIONS: dict[str, type[Section]] = {
+    name: field.annotation
+    for name, field in Case.model_fields.items()
+    if isinstance(field.annotation, type) and issubclass(field.annotation, Section)
+}
+_ALL_KEYS = [f"{name}.{key}" for name, section in _SECTIONS.items() for key in section.model_fields]
+
+
+def load_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) -> Case:
+    """Read and check a case.
+
+    `source` is a TOML or JSON file, the name of a shipped case, a dictionary with the same keys, or a `Case`.
+    `overrides` replaces keys, as in `{"load.torque": 500}`; `None` restores a key's default.
+    """
+    if isinstance(source, Case):
+        data = source.to_dict()
+    elif isinstance(source, Mapping):
+        data = dict(source)
+    else:
+        data = _parse(*_read(os.fspath(source)))
+    for key, value in (overrides or {}).items():
+        data = _overridden(data, [canonical_key(part) for part in key.split(".")], value, key)
+    try:
+        return Case.model_validate(data)
+    except ValidationError as error:
+        # A misspelt key also makes a required one go missing; the misspelling is the cause.
+        raise _explain(min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")) from None
+
+
+def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
+    """Overrides from texts such as `load.torque=500` or `pair.teeth=[20, 41]`."""
+    overrides = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError("--set", f"{setting!r} is not of the form section.key=value", "Write, say, load.torque=500")
+        try:
+            overrides[key] = tomllib.loads(f"value = {text}")["value"] if text.strip() else None
+        except (ValueError, RecursionError):
+            overrides[key] = text
+    return overrides
+
+
+def _overridden(data: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
+    if not isinstance(data, Mapping):
+        raise InputError(key, "there is no such section and key", "Write it as section.key, as in load.torque")
+    others = {name: entry for name, entry in data.items() if canonical_key(name) != path[0]}
+    if len(path) > 1:
+        inner = next((entry for name, entry in data.items() if name not in others), {})
+        value = _overridden(inner, path[1:], value, key)
+    return {**others, path[0]: value}
+
+
+def _read(source: str) -> tuple[str, str]:
+    """The text of a case, and what to call it in messages."""
+    path = Path(source)
+    try:
+        if source in case_names() and not path.is_file():
+            return case_text(source), source
+        with path.open("rb") as file:
+            raw = file.read(LARGEST_FILE + 1)
+    except FileNotFoundError:
+        raise InputError(
+            source, "there is no such file or shipped case", f"Give a case file, or one of {', '.join(case_names())}"
+        ) from None
+    except (OSError, ValueError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(source, f"it cannot be read ({reason})", "Give a TOML or JSON file that you can read") from None
+    if len(raw) > LARGEST_FILE:
+        raise InputError(source, "it is larger than 1 MB, the limit for a case file", "Check that this is the right file")
+    return _decode(raw), source
+
+
+def _decode(raw: bytes) -> str:
+    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return raw.decode("utf-16", errors="replace")
+    try:
+        return raw.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        return raw.decode("cp1252", errors="replace")
+
+
+def _parse(text: str, name: str) -> dict[str, Any]:
+    text = re.sub(r"\r\n?", "\n", text)
+
+    def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        keys = [key for key, _ in pairs]
+        if len(set(keys)) < len(keys):
+            twice = next(key for key in keys if keys.count(key) > 1)
+            raise InputError(name, f"the key {twice} is given twice", "Keep one of them")
+        return dict(pairs)
+
+    is_json = text.lstrip().startswith("{")
+    try:
+        return json.loads(text, object_pairs_hook=no_repeats) if is_json else tomllib.loads(text)
+    except (ValueError, RecursionError) as error:
+        found = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(found[1]) - 1].strip()[:80] if found else ""
+        cause = f"it is not valid {'JSON' if is_json else 'TOML'}: {error}" + (f", in {line!r}" if line else "")
+        raise InputError(name, cause, _syntax_fix(line)) from None
+
+
+def _syntax_fix(line: str) -> str:
+    if re.search("[\u201c\u201d\u2018\u2019\u00a0\u2212]", line):
+        return "Replace curly quotes, no-break spaces and long minus signs by plain ones"
+    if re.search(r"[=:]\s*-?\d+,\s*\d", line):
+        return "Write decimals with a point, and two values as [pinion, wheel]"
+    if re.search(r"=\s*[A-Za-z]|=\s*3[dD]", line):
+        return 'Put text in quotes, as in position = "C"'
+    return "Correct that line, with no units after numbers; `toothmesh cases reference` prints a valid file"
+
+
+def _explain(details: ErrorDetails) -> InputError:
+    path = [part for part in details["loc"] if isinstance(part, str)]
+    field = ".".join(path) or "case"
+    kind, given = details["type"], repr(details["input"])[:60]
+    if isinstance(refusal := details.get("ctx", {}).get("error"), Refusal):
+        return InputError(field, refusal.cause, refusal.fix)
+    if kind == "extra_forbidden":
+        return InputError(field, "there is no such key", _nearest_key(path))
+    if kind == "missing":
+        return InputError(field, "it is missing", "Every case needs pair.module, pair.teeth and pair.face_width")
+    if kind == "finite_number":
+        return InputError(field, f"{given} is not a finite number", "Give an ordinary number")
+    if kind == "model_type":
+        return InputError(field, f"{given} is not a section", f"Write [{field}] on a line of its own, with its keys below")
+    wanted = re.sub(r", (unable to|got a).*", "", details["msg"])
+    return InputError(field, f"{given} is not accepted", re.sub(r"^\w+ should", "It should", wanted))
+
+
+def _nearest_key(path: list[str]) -> str:
+    siblings = list((_SECTIONS[path[0]] if len(path) > 1 else Case).model_fields)
+    elsewhere = [key for key in _ALL_KEYS if key.endswith(f".{path[-1]}")]
+    close = [".".join([*path[:-1], key]) for key in difflib.get_close_matches(path[-1], siblings, n=1)]
+    if elsewhere or close:
+        return f"Use {(elsewhere or close)[0]} if that is what you meant"
+    return f"The keys here are {', '.join(siblings)}"

@@ -1,0 +1,163 @@
+"""Turns a case into gears and a load: converts units once, fills in defaults, refuses what cannot exist."""
+
+import math
+from dataclasses import dataclass
+
+from scipy.optimize import brentq
+
+from toothmesh.case import Case, MeshSection, PairSection, ProfileSection
+from toothmesh.errors import InputError
+from toothmesh.geometry.evolute import published_evolute
+from toothmesh.geometry.faults import design_warnings, meshing_faults
+from toothmesh.geometry.generation import Generator
+from toothmesh.geometry.pair import GEAR_NAMES, Gear, GearPair
+from toothmesh.geometry.rack import Rack, RackFlank, largest_tip_radius, make_rack
+from toothmesh.geometry.statics import Loading, Material
+from toothmesh.geometry.tooth import generate_tooth
+
+_CLEARANCE = 0.25
+_ROOT_RADIUS = 0.38
+_RIM = 3.0
+_EVOLUTE_K = 5.0
+_ELEMENTS_ACROSS_PATCH = 8
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    case: Case
+    """With every default filled in."""
+    pair: GearPair
+    warnings: tuple[str, ...]
+    faults: tuple[InputError, ...]
+    """Why the gears cannot run together, if they cannot."""
+
+    @property
+    def rotation(self) -> float:
+        position = self.case.load.position
+        if not isinstance(position, str):
+            start, end = self.pair.path_ends
+            return start + position * (end - start)
+        if position not in self.pair.landmarks:
+            raise InputError(
+                "load.position",
+                f"this pair's path of contact has no point {position}",
+                f"Use one of {', '.join(self.pair.landmarks)}, or a number from 0 (A) to 1 (E)",
+            )
+        return self.pair.landmarks[position]
+
+    @property
+    def loading(self) -> Loading:
+        load, material = self.case.load, self.case.material
+        if load.torque is None:
+            raise InputError("load.torque", "it is missing, and a solve needs it", "Add it under [load], in N m on the pinion")
+        pinion, wheel = map(Material, material.youngs_modulus, material.poisson_ratio)
+        return Loading(load.torque * 1000, load.friction, self.rotation, load.single_pair, (pinion, wheel))
+
+
+def design_from(case: Case) -> Design:
+    given, module = case.pair, case.pair.module
+    warnings: list[str] = []
+    profile, rack = _rack(case.profile, warnings)
+    centre_distance = _centre_distance(given, profile, rack)
+    _check_face_widths(given)
+    if given.backlash > module:
+        raise InputError("pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm")
+
+    gears = []
+    for index, name in enumerate(GEAR_NAMES):
+        generator = Generator(rack, module, given.teeth[index], given.profile_shift[index], given.backlash / 2)
+        standard_tip = generator.pitch_radius + module * (profile.addendum + generator.shift)
+        tooth = generate_tooth(generator, given.tip_diameter[index] / 2 if given.tip_diameter else standard_tip, name)
+        rim = _rim(generator, given.rim[index] if given.rim else None, name, warnings)
+        gears.append(Gear(tooth, given.face_width[index], generator.root_radius - rim * module))
+    pair = GearPair((gears[0], gears[1]), centre_distance)
+
+    filled = {
+        "centre_distance": centre_distance,
+        "tip_diameter": tuple(2 * tooth.tip_radius for tooth in pair.teeth),
+        "rim": tuple(round((g.tooth.generator.root_radius - g.bore_radius) / module, 9) for g in gears),
+    }
+    sections = {"pair": given.model_copy(update=filled), "profile": profile, "mesh": _mesh_settings(case)}
+    return Design(case.model_copy(update=sections), pair, (*warnings, *design_warnings(pair)), tuple(meshing_faults(pair)))
+
+
+def _rack(profile: ProfileSection, warnings: list[str]) -> tuple[ProfileSection, Rack]:
+    k, dedendum, radius = profile.k, profile.dedendum, profile.root_radius
+    if profile.kind == "involute":
+        if k is not None:
+            raise InputError("profile.k", "an involute rack has no k", 'Remove it, or set profile.kind = "evolute"')
+        flank = RackFlank.straight(math.radians(profile.pressure_angle))
+        dedendum = dedendum or profile.addendum + _CLEARANCE
+        if radius is None:
+            radius = min(_ROOT_RADIUS, largest_tip_radius(flank, dedendum))
+            if radius < _ROOT_RADIUS:
+                warnings.append(f"The default root radius of {_ROOT_RADIUS} does not fit this rack; {radius:.3f} is used.")
+    else:
+        k = k or _EVOLUTE_K
+        flank = published_evolute(profile.pressure_angle, k)
+        if profile.addendum > 1:
+            raise InputError("profile.addendum", "the published evolute racks end at 1 module", "Use 1 or less")
+        dedendum = dedendum or flank.full_rounding(-profile.addendum)[1]
+        radius = largest_tip_radius(flank, dedendum) if radius is None else radius
+    return profile.model_copy(update={"k": k, "dedendum": dedendum, "root_radius": radius}), make_rack(flank, dedendum, radius)
+
+
+def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) -> float:
+    standard = given.module * sum(given.teeth) / 2
+    if not rack.flank.is_straight:
+        if abs(sum(given.profile_shift)) > 1e-9:
+            raise InputError(
+                "pair.profile_shift", f"{profile.kind} flanks are conjugate only if the shifts cancel", "Use [x, -x]"
+            )
+        if given.centre_distance is not None and not math.isclose(given.centre_distance, standard, rel_tol=1e-9):
+            raise InputError(
+                "pair.centre_distance", f"{profile.kind} flanks are conjugate only at {standard:g} mm", "Leave the key out"
+            )
+        return standard
+
+    angle = math.radians(profile.pressure_angle)
+    base_radii = standard * math.cos(angle)
+    if given.centre_distance is not None:
+        if given.centre_distance <= base_radii * 1.001:
+            raise InputError(
+                "pair.centre_distance",
+                f"at {given.centre_distance:g} mm the base circles overlap",
+                f"Use about {standard:g} mm, or leave the key out",
+            )
+        return given.centre_distance
+    if not sum(given.profile_shift):
+        return standard
+    involute = math.tan(angle) - angle + 2 * math.tan(angle) * sum(given.profile_shift) / sum(given.teeth)
+    if involute < 1e-4:
+        raise InputError("pair.profile_shift", "the shifts are too negative for any mesh", "Raise their sum")
+    return base_radii / math.cos(brentq(lambda working: math.tan(working) - working - involute, 0, 1.5, xtol=1e-15))
+
+
+def _check_face_widths(given: PairSection) -> None:
+    for width in given.face_width:
+        if not 0.2 <= width / given.module <= 200:
+            raise InputError("pair.face_width", f"{width:g} mm is outside 0.2 to 200 modules", "Give it in mm, within that range")
+
+
+def _rim(generator: Generator, asked: float | None, gear: str, warnings: list[str]) -> float:
+    deepest = 0.8 * generator.root_radius / generator.module
+    if asked is None:
+        if deepest < _RIM:
+            warnings.append(f"The default rim of {_RIM:g} modules does not fit the {gear}; {deepest:.2f} is used.")
+        return min(_RIM, deepest)
+    if asked > deepest + 1e-6:
+        raise InputError("pair.rim", f"{asked:g} modules leaves the {gear} too small a bore", f"Use {math.floor(deepest * 100) / 100} or less")
+    return asked
+
+
+def _mesh_settings(case: Case) -> MeshSection:
+    mesh = case.mesh
+    if mesh.element_size is not None and mesh.elements_across_patch is not None:
+        raise InputError("mesh.element_size", "mesh.elements_across_patch sets the same thing", "Keep one of the two")
+    if mesh.source == "solid" and mesh.model != "3d":
+        raise InputError("mesh.source", "a solid can only be meshed in 3D", 'Use "swept", or set mesh.model = "3d"')
+    if case.load.rolling_history and mesh.model != "plane-strain":
+        raise InputError("load.rolling_history", "it is solved in plane strain only", 'Set mesh.model = "plane-strain"')
+    if mesh.element_size is None and mesh.elements_across_patch is None:
+        return mesh.model_copy(update={"elements_across_patch": _ELEMENTS_ACROSS_PATCH})
+    return mesh
