@@ -1,0 +1,49 @@
+"""Names the boundary of a sector's mesh, by where its nodes lie on the exact outline."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from toothmesh.arrays import Indices, Mask, cross, dot, length, polar, rotate
+from toothmesh.geometry.sector import Sector
+from toothmesh.meshing.mesh import BodyMesh, boundary_facets
+
+
+def with_boundary_groups(mesh: BodyMesh, sector: Sector, tolerance: float) -> BodyMesh:
+    """`mesh` is in the gear's frame, with its boundary nodes within `tolerance` modules of the outline."""
+    tooth, near = sector.tooth, tolerance * sector.tooth.module
+    all_facets = boundary_facets(mesh.cells, mesh.cell_type)
+    nodes, facets = np.unique(all_facets, return_inverse=True)
+    facets = facets.reshape(all_facets.shape)
+    points = mesh.points[nodes, :2]
+
+    def within(chosen: Mask) -> Indices:
+        return all_facets[chosen[facets].all(axis=1)]
+
+    rays = polar(1.0, np.array(sector.cut_angles))
+    on_cuts = [(np.abs(cross(ray, points)) < near) & (dot(ray, points) > 0) for ray in rays]
+    facet_sets = {
+        "bore": within(np.abs(length(points) - sector.gear.bore_radius) < near),
+        "cut": np.concatenate([within(on_cut) for on_cut in on_cuts]),
+    }
+    node_sets = {}
+    for index in sector.teeth:
+        s, distance = tooth.locate(rotate(points, -index * tooth.pitch_angle))
+        insert = sector.inserts.get(index)
+        # A tolerance that suits the outline can exceed the size of an insert's elements.
+        slack = min(near, 0.05 * insert.element_size) if insert else near
+        on_side = np.abs(distance) < near
+        middle = s[facets].mean(axis=1)
+        side = on_side[facets].all(axis=1) & (np.ptp(s[facets], axis=1) > slack)
+        facet_sets[sector.group(index, "flank")] = all_facets[side & (middle > tooth.s_form)]
+        facet_sets[sector.group(index, "fillet")] = all_facets[side & (middle < tooth.s_form)]
+        if insert is None:
+            continue
+        low, high = insert.window
+        contact = side & (low < middle) & (middle < high)
+        facet_sets[sector.group(index, "contact")] = all_facets[contact]
+        touching = np.unique(facets[contact])
+        for part, places in (("border", {low, high} - {tooth.s_tip}), ("corner", set(tooth.corners))):
+            offsets = np.abs(s[touching, None] - np.array(sorted(places)))
+            node_sets[sector.group(index, part)] = nodes[touching[(offsets < 0.05 * insert.element_size).any(axis=1)]]
+    return replace(mesh, facet_sets=facet_sets, node_sets=node_sets)

@@ -1,0 +1,98 @@
+"""The mesh of one body: plain arrays and named groups, in VTK's node order."""
+
+from dataclasses import dataclass, field, replace
+from functools import cache
+
+import numpy as np
+
+from toothmesh.arrays import Floats, Indices, Mask
+from toothmesh.geometry.pair import Placement
+
+_QUAD = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1), (1, 1)]
+_TRIANGLE = [(0, 0), (2, 0), (0, 2), (1, 0), (1, 1), (0, 1)]
+
+REFERENCE_NODES: dict[str, Indices] = {
+    "line3": np.array([(0,), (2,), (1,)]),
+    "quad9": np.array(_QUAD),
+    "triangle6": np.array(_TRIANGLE),
+    "tetra10": np.array(
+        [(0, 0, 0), (2, 0, 0), (0, 2, 0), (0, 0, 2), (1, 0, 0), (1, 1, 0), (0, 1, 0), (0, 0, 1), (1, 0, 1), (0, 1, 1)]
+    ),
+    "hexahedron27": np.array(
+        [(*xy, z) for z in (0, 2) for xy in _QUAD[:4]]
+        + [(*xy, z) for z in (0, 2) for xy in _QUAD[4:8]]
+        + [(*xy, 1) for xy in _QUAD[:4]]
+        + [(0, 1, 1), (2, 1, 1), (1, 0, 1), (1, 2, 1), (1, 1, 0), (1, 1, 2), (1, 1, 1)]
+    ),
+}
+"""Twice each node's reference coordinates, by meshio's name for the cell."""
+
+VERTEX_COUNT = {"line3": 2, "quad9": 4, "triangle6": 3, "tetra10": 4, "hexahedron27": 8}
+FACET_TYPE = {"quad9": "line3", "hexahedron27": "quad9", "tetra10": "triangle6"}
+
+# Vertices of each facet, anticlockwise seen from outside.
+_FACET_VERTICES = {
+    "quad9": [(0, 1), (1, 2), (2, 3), (3, 0)],
+    "tetra10": [(0, 2, 1), (0, 1, 3), (1, 2, 3), (0, 3, 2)],
+    "hexahedron27": [(0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class BodyMesh:
+    """Groups are described in docs/results.md."""
+
+    points: Floats
+    """(nodes, 2) in plane strain, else (nodes, 3)."""
+    cells: Indices
+    cell_type: str
+    cell_sets: dict[str, Indices] = field(default_factory=dict)
+    facet_sets: dict[str, Indices] = field(default_factory=dict)
+    """The nodes of each boundary facet."""
+    node_sets: dict[str, Indices] = field(default_factory=dict)
+
+    @property
+    def dimension(self) -> int:
+        return int(self.points.shape[1])
+
+    @property
+    def facet_type(self) -> str:
+        return FACET_TYPE[self.cell_type]
+
+    def nodes_of(self, *facet_sets: str) -> Indices:
+        present = [self.facet_sets[name].ravel() for name in facet_sets if name in self.facet_sets]
+        return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *present]))
+
+    def placed(self, placement: Placement) -> "BodyMesh":
+        return replace(self, points=placement.to_pair(self.points))
+
+
+@cache
+def local_facets(cell_type: str) -> Indices:
+    """(facets, nodes per facet): positions within a cell."""
+    reference, on_facet = REFERENCE_NODES[cell_type], REFERENCE_NODES[FACET_TYPE[cell_type]]
+    position = {tuple(node): index for index, node in enumerate(reference)}
+    facets = []
+    for vertices in _FACET_VERTICES[cell_type]:
+        axes = reference[[vertices[1], vertices[-1]][: on_facet.shape[1]]] - reference[vertices[0]]
+        facets.append([position[tuple(node)] for node in reference[vertices[0]] + on_facet @ axes // 2])
+    return np.array(facets)
+
+
+def boundary_facets(cells: Indices, cell_type: str) -> Indices:
+    facets = cells[:, local_facets(cell_type)].reshape(-1, local_facets(cell_type).shape[1])
+    return facets[_occurs_once(np.sort(facets[:, : VERTEX_COUNT[FACET_TYPE[cell_type]]], axis=1))]
+
+
+def _occurs_once(rows: Indices) -> Mask:
+    order = np.lexsort(rows.T)
+    differs = np.concatenate([[True], (np.diff(rows[order], axis=0) != 0).any(axis=1), [True]])
+    once = np.empty(len(rows), dtype=bool)
+    once[order] = differs[:-1] & differs[1:]
+    return once
+
+
+def grid_cells(shape: tuple[int, int]) -> Indices:
+    """Nine-node cells over a row-major grid of nodes, anticlockwise if the grid's first axis is x and its second y."""
+    i, j = np.meshgrid(np.arange(0, shape[0] - 1, 2), np.arange(0, shape[1] - 1, 2), indexing="ij")
+    return (i * shape[1] + j).reshape(-1, 1) + REFERENCE_NODES["quad9"] @ (shape[1], 1)

@@ -1,0 +1,144 @@
+"""Decides, before any mesh exists, which flanks get an insert, and how large and how fine each is."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from toothmesh.errors import InputError
+from toothmesh.geometry.insert import Insert, make_insert
+from toothmesh.geometry.pair import GEAR_NAMES, GearPair
+from toothmesh.geometry.sector import Sector, centred_teeth
+from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line
+from toothmesh.geometry.touch import Touch, expected_line_loads, facing_pairs
+
+# In half-widths of the patch.
+_REACH = 1.5
+_EXTRA_REACH_AT_EDGE = 1.0
+_DEPTH = 1.35
+# In modules.
+_SMALLEST_PATCH = 2e-4
+_LARGEST_PATCH = 0.3
+_MOST_COLUMNS = 600
+# A pair that barely touches is meshed as if it carried this share, lest its elements be needlessly small.
+_LEAST_SHARE = 0.1
+
+
+@dataclass(frozen=True)
+class MeshSettings:
+    three_dimensional: bool
+    from_solid: bool
+    elements_across_patch: int | None
+    element_size: float | None
+    sector_teeth: int
+    refinement: float
+    symmetric: bool
+
+
+@dataclass(frozen=True)
+class InsertPlan:
+    """The inserts of one tooth pair."""
+
+    half_width: float
+    """Of the expected patch."""
+    touches: tuple[Touch, ...]
+    """Where the pair touches: once, or at each step of a rolling history."""
+    widening: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    pair: GearPair
+    loading: Loading
+    settings: MeshSettings
+    inserts: dict[int, InsertPlan]
+    """By tooth pair."""
+
+    def half_width(self, touch: Touch, line_load: float) -> float:
+        return hertz_line(line_load, touch.reduced_radius, contact_modulus(self.loading.materials)).half_width
+
+    def element_size(self, index: int) -> float:
+        return self.settings.element_size or 2 * self.inserts[index].half_width / (self.settings.elements_across_patch or 1)
+
+    @property
+    def edge_zone(self) -> float:
+        """How far from the end of the common face its edge disturbs the pressure, mm."""
+        return min(max(0.25 * self.pair.module, 4 * self.inserts[0].half_width), self.pair.common_width / 16)
+
+    def changed(self, index: int, insert: InsertPlan) -> "Plan":
+        return replace(self, inserts=self.inserts | {index: insert})
+
+    def sectors(self) -> tuple[Sector, Sector]:
+        pinion, wheel = (self._sector(gear) for gear in (0, 1))
+        return pinion, wheel
+
+    def _sector(self, gear: int) -> Sector:
+        inserts = {plan.touches[-1].teeth[gear]: self._insert(gear, index) for index, plan in self.inserts.items()}
+        needed = [*centred_teeth(self.settings.sector_teeth), *inserts]
+        teeth = range(min(needed), max(needed) + 1)
+        if len(teeth) >= self.pair.teeth[gear].generator.teeth:
+            raise InputError("mesh.sector_teeth", f"{len(teeth)} teeth is the whole {GEAR_NAMES[gear]} or more", "Use fewer")
+        return Sector(GEAR_NAMES[gear], self.pair.gears[gear], teeth, self.pair.placements(self.loading.rotation)[gear], inserts)
+
+    def _insert(self, gear: int, index: int) -> Insert:
+        plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
+        ends = [end for touch in plan.touches for end in self._window(gear, touch, plan, size)]
+        low, high = min(ends), max(ends)
+        if high - low > _MOST_COLUMNS * size:
+            raise InputError(
+                "mesh.element_size" if self.settings.element_size else "mesh.elements_across_patch",
+                f"the insert would be {(high - low) / size:.0f} elements long, and the limit is {_MOST_COLUMNS}",
+                "Use larger elements",
+            )
+        depth = max(_DEPTH * plan.half_width, 3 * size, 0.15 * (high - low))
+        if not self.settings.from_solid:
+            return make_insert(self.pair.teeth[gear], (low, high), size, depth)
+        # Tetrahedra cannot grade away from long thin cells, so this insert does the grading itself.
+        wing = max(0.25 * module - (high - low) / 2, 2 * plan.half_width)
+        return make_insert(self.pair.teeth[gear], (low, high), size, max(depth, 0.22 * module), wing)
+
+    def _window(self, gear: int, touch: Touch, plan: InsertPlan, size: float) -> Iterator[float]:
+        for outwards in (1, -1):
+            # A tip inside the patch pushes it the other way. This gear's tip is outwards, its mate's inwards.
+            opposite = 1 - gear if outwards > 0 else gear
+            to_tip = (self.pair.teeth[opposite].s_tip - touch.s[opposite]) / plan.half_width
+            reach = _REACH + _EXTRA_REACH_AT_EDGE * max(0.0, 1 - to_tip)
+            if self.settings.three_dimensional and len({g.face_width for g in self.pair.gears}) > 1:
+                reach += 0.25
+            elements = max(math.ceil(reach * plan.widening * plan.half_width / size - 1e-6), 3)
+            yield touch.s[gear] + outwards * elements * size
+
+
+def plan_inserts(pair: GearPair, loading: Loading, settings: MeshSettings, rotations: list[float]) -> Plan:
+    """`rotations` are the positions that one mesh must serve, ending with the loading's own."""
+    touches: dict[int, list[Touch]] = {}
+    loads: dict[int, float] = {}
+    for rotation in rotations:
+        facing = facing_pairs(pair, rotation, loading.single_pair)
+        expected = expected_line_loads(pair, replace(loading, rotation=rotation), facing) if facing else {}
+        for index, line_load in expected.items():
+            touches.setdefault(index, []).append(facing[index])
+            loads[index] = max(line_load, _LEAST_SHARE * sum(expected.values()))
+    plan = Plan(pair, loading, settings, {})
+    inserts = {k: InsertPlan(plan.half_width(found[-1], loads[k]), tuple(found)) for k, found in touches.items()}
+    _check_patch(np.array([insert.half_width for insert in inserts.values()]).max(), pair.module, settings)
+    return replace(plan, inserts=inserts)
+
+
+def _check_patch(half_width: float, module: float, settings: MeshSettings) -> None:
+    patch = f"the contact patch would be {2 * half_width:.3g} mm wide"
+    if half_width > _LARGEST_PATCH * module:
+        raise InputError(
+            "load.torque", f"{patch}, far beyond small strain on this tooth", "Check that the torque is in N m, and reduce it"
+        )
+    if half_width < _SMALLEST_PATCH * module:
+        raise InputError(
+            "load.torque", f"{patch}, under the limit of {2 * _SMALLEST_PATCH:g} modules", "Check that the torque is in N m, and raise it"
+        )
+    if settings.element_size and settings.element_size > 2 * half_width / 3:
+        raise InputError(
+            "mesh.element_size",
+            f"{settings.element_size:g} mm is too coarse: {patch}, and needs at least 3 elements",
+            f"Use {half_width / 4:.2g} mm, or leave the key out",
+        )
