@@ -29,8 +29,12 @@ class Touch:
 
     @property
     def teeth(self) -> tuple[int, int]:
-        """The tooth of each gear, counted anticlockwise in its own frame."""
-        return self.pair, -self.pair
+        return teeth_of(self.pair)
+
+
+def teeth_of(pair: int) -> tuple[int, int]:
+    """The tooth of each gear in a tooth pair, counted anticlockwise in its own frame."""
+    return pair, -pair
 
 
 def closest_approach(pair: GearPair, rotation: float, index: int) -> Touch | None:

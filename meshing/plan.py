@@ -1,17 +1,15 @@
 """Decides, before any mesh exists, which flanks get an insert, and how large and how fine each is."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-
-import numpy as np
 
 from toothmesh.errors import InputError
 from toothmesh.geometry.insert import Insert, make_insert
 from toothmesh.geometry.pair import GEAR_NAMES, GearPair
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line
-from toothmesh.geometry.touch import Touch, expected_line_loads, facing_pairs
+from toothmesh.geometry.touch import Touch, expected_line_loads, facing_pairs, teeth_of
 
 # In half-widths of the patch.
 _REACH = 1.5
@@ -22,7 +20,7 @@ _SMALLEST_PATCH = 2e-4
 _LARGEST_PATCH = 0.3
 _MOST_COLUMNS = 600
 # A pair that barely touches is meshed as if it carried this share, lest its elements be needlessly small.
-_LEAST_SHARE = 0.1
+LEAST_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,8 +40,8 @@ class InsertPlan:
 
     half_width: float
     """Of the expected patch."""
-    touches: tuple[Touch, ...]
-    """Where the pair touches: once, or at each step of a rolling history."""
+    touches: dict[int, Touch]
+    """By index into the plan's rotations."""
     widening: float = 1.0
 
 
@@ -52,8 +50,15 @@ class Plan:
     pair: GearPair
     loading: Loading
     settings: MeshSettings
+    rotations: tuple[float, ...]
+    """The positions that the mesh must serve: the steps of a rolling history, if any, then the loading's own."""
     inserts: dict[int, InsertPlan]
     """By tooth pair."""
+
+    def touches(self, step: int) -> dict[int, Touch]:
+        """The pairs that may touch at one of the rotations."""
+        step %= len(self.rotations)
+        return {index: insert.touches[step] for index, insert in sorted(self.inserts.items()) if step in insert.touches}
 
     def half_width(self, touch: Touch, line_load: float) -> float:
         return hertz_line(line_load, touch.reduced_radius, contact_modulus(self.loading.materials)).half_width
@@ -74,7 +79,7 @@ class Plan:
         return pinion, wheel
 
     def _sector(self, gear: int) -> Sector:
-        inserts = {plan.touches[-1].teeth[gear]: self._insert(gear, index) for index, plan in self.inserts.items()}
+        inserts = {teeth_of(index)[gear]: self._insert(gear, index) for index in self.inserts}
         needed = [*centred_teeth(self.settings.sector_teeth), *inserts]
         teeth = range(min(needed), max(needed) + 1)
         if len(teeth) >= self.pair.teeth[gear].generator.teeth:
@@ -83,7 +88,7 @@ class Plan:
 
     def _insert(self, gear: int, index: int) -> Insert:
         plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
-        ends = [end for touch in plan.touches for end in self._window(gear, touch, plan, size)]
+        ends = [end for touch in plan.touches.values() for end in self._window(gear, touch, plan, size)]
         low, high = min(ends), max(ends)
         if high - low > _MOST_COLUMNS * size:
             raise InputError(
@@ -110,19 +115,17 @@ class Plan:
             yield touch.s[gear] + outwards * elements * size
 
 
-def plan_inserts(pair: GearPair, loading: Loading, settings: MeshSettings, rotations: list[float]) -> Plan:
-    """`rotations` are the positions that one mesh must serve, ending with the loading's own."""
-    touches: dict[int, list[Touch]] = {}
-    loads: dict[int, float] = {}
-    for rotation in rotations:
+def plan_inserts(pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float]) -> Plan:
+    plan = Plan(pair, loading, settings, tuple(rotations), {})
+    inserts: dict[int, InsertPlan] = {}
+    for step, rotation in enumerate(rotations):
         facing = facing_pairs(pair, rotation, loading.single_pair)
-        expected = expected_line_loads(pair, replace(loading, rotation=rotation), facing) if facing else {}
+        expected = expected_line_loads(pair, replace(loading, rotation=rotation), facing)
         for index, line_load in expected.items():
-            touches.setdefault(index, []).append(facing[index])
-            loads[index] = max(line_load, _LEAST_SHARE * sum(expected.values()))
-    plan = Plan(pair, loading, settings, {})
-    inserts = {k: InsertPlan(plan.half_width(found[-1], loads[k]), tuple(found)) for k, found in touches.items()}
-    _check_patch(np.array([insert.half_width for insert in inserts.values()]).max(), pair.module, settings)
+            half_width = plan.half_width(facing[index], max(line_load, LEAST_SHARE * sum(expected.values())))
+            earlier = inserts[index].touches if index in inserts else {}
+            inserts[index] = InsertPlan(half_width, earlier | {step: facing[index]})
+    _check_patch(max(insert.half_width for insert in inserts.values()), pair.module, settings)
     return replace(plan, inserts=inserts)
 
 

@@ -1,0 +1,121 @@
+"""Linear elasticity of one body on scikit-fem's quadratic meshes and bases, with all cells handled at once.
+
+The weak form is  a(u, v) = integral of  2 mu eps(u) : eps(v) + lambda div u div v;  in 2D it is plane strain.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import skfem
+from skfem.mapping import MappingIsoparametric
+
+from toothmesh.arrays import Floats, Indices, Mask
+from toothmesh.geometry.statics import Material
+from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
+from toothmesh.meshing.shapes import ELEMENTS, nodal_jacobians, shape_functions, skfem_order
+
+# The mesh class, and the degree that its quadrature integrates exactly.
+_SKFEM = {"quad9": (skfem.MeshQuad2, 4), "hexahedron27": (skfem.MeshHex2, 4), "tetra10": (skfem.MeshTet2, 2)}
+
+
+def _inverse(matrices: Floats) -> tuple[Floats, Floats]:
+    """Inverses and determinants of (dim, dim, ...) matrices; several times faster than LAPACK on ones so small."""
+    if len(matrices) == 2:
+        (a, b), (c, d) = matrices
+        adjugate = np.array([[d, -b], [-c, a]])
+    else:
+        adjugate = np.array([np.cross(matrices[:, (i + 1) % 3], matrices[:, (i + 2) % 3], axis=0) for i in range(3)])
+    determinant = (adjugate[0] * matrices[:, 0]).sum(axis=0)
+    return adjugate / determinant, determinant
+
+
+class _SharedMapping(MappingIsoparametric):  # type: ignore[misc]
+    """Inverts the Jacobians at one quadrature once, where scikit-fem would do so for every basis function."""
+
+    def __init__(self, mesh: Any, body: BodyMesh, quadrature_points: Floats) -> None:
+        super().__init__(mesh, mesh.elem())
+        local = body.points[body.cells] - body.points[body.cells[:, :1]]
+        gradients = shape_functions(body.cell_type, quadrature_points.T)[1]
+        jacobians = np.tensordot(local, gradients, axes=(1, 1)).transpose(1, 3, 0, 2)
+        self._inverse, self._determinant = _inverse(np.ascontiguousarray(jacobians))
+
+    def invDF(self, X: Floats, tind: None = None) -> Floats:
+        return self._inverse
+
+    def detDF(self, X: Floats, tind: None = None, J: None = None) -> Floats:
+        return self._determinant
+
+
+def skfem_mesh(mesh: BodyMesh) -> Any:
+    """The same cells in the same order, as a scikit-fem mesh. It numbers the nodes in its own way."""
+    cells = np.ascontiguousarray(mesh.cells[:, skfem_order(mesh.cell_type)].T)
+    vertices, renumbered = np.unique(cells[: VERTEX_COUNT[mesh.cell_type]], return_inverse=True)
+    corners = np.ascontiguousarray(mesh.points[vertices].T)
+    result = _SKFEM[mesh.cell_type][0](corners, renumbered.reshape(-1, cells.shape[1]))
+    result.doflocs = np.empty((mesh.dimension, result.dofs.N))
+    result.doflocs[:, result.dofs.element_dofs] = mesh.points.T[:, cells]
+    return result
+
+
+@dataclass(frozen=True, eq=False)
+class Body:
+    """An elastic body whose support may move rigidly. Displacements are relative to that support."""
+
+    mesh: BodyMesh
+    material: Material
+    free: Mask
+    """(nodes, dim): False where the displacement is held at zero."""
+
+    @cached_property
+    def _weighted_gradients(self) -> Floats:
+        """(cells, quadrature points, dim, nodes): shape gradients times the root of the integration weight."""
+        mesh, element = skfem_mesh(self.mesh), ELEMENTS[self.mesh.cell_type]
+        quadrature = skfem.quadrature.get_quadrature(element, _SKFEM[self.mesh.cell_type][1])
+        mapping = _SharedMapping(mesh, self.mesh, quadrature[0])
+        basis = skfem.CellBasis(mesh, element, mapping, quadrature=quadrature, dofs=mesh.dofs, disable_doflocs=True)
+        gradients = np.array([basis.basis[i][0].grad for i in np.argsort(skfem_order(self.mesh.cell_type))])
+        gradients *= np.sqrt(basis.dx)
+        return np.ascontiguousarray(gradients.transpose(2, 3, 1, 0))
+
+    def stiffness(self, cells: Indices) -> Floats:
+        """(cells, dim, nodes, dim, nodes). With H = g^T g:  K[ai, bj] = lam H[ai, bj] + mu (H[bi, aj] + d_ab H[ki, kj])."""
+        gradients = self._weighted_gradients[cells]
+        count, points, dimension, nodes = gradients.shape
+        flat = gradients.reshape(count, points, -1)
+        sheared = np.matmul(flat.transpose(0, 2, 1), self.material.shear_modulus * flat)
+        sheared = sheared.reshape(count, dimension, nodes, dimension, nodes)
+        matrices = sheared * (self.material.lame_lambda / self.material.shear_modulus)
+        matrices += sheared.transpose(0, 3, 2, 1, 4)
+        laplacian = np.einsum("ckikj->cij", sheared)
+        for axis in range(dimension):
+            matrices[:, axis, :, axis] += laplacian
+        return matrices
+
+    def internal_forces(self, displacement: Floats) -> Floats:
+        """(nodes, dim): K u, integrated from the stresses, so that it checks the factorisation independently."""
+        gradients = self._weighted_gradients
+        count, points, dimension, nodes = gradients.shape
+        flat = gradients.reshape(count, -1, nodes)
+        local = displacement[self.mesh.cells] - displacement[self.mesh.cells[:, :1]]
+        stress = self._hooke((flat @ local).reshape(count, points, dimension, dimension))
+        forces = flat.transpose(0, 2, 1) @ stress.reshape(count, -1, dimension)
+        return self._sum_at_nodes(forces)
+
+    def stress(self, displacement: Floats) -> Floats:
+        """(nodes, 3, 3): each cell's stress at its nodes, averaged over the cells that share a node."""
+        cells, kind, dimension = self.mesh.cells, self.mesh.cell_type, self.mesh.dimension
+        inverse = _inverse(np.ascontiguousarray(nodal_jacobians(self.mesh.points, cells, kind).transpose(2, 3, 0, 1)))[0]
+        gradient = np.einsum("cqij,jkcq->cqik", nodal_jacobians(displacement, cells, kind), inverse)
+        shares = np.bincount(cells.ravel())[:, None]
+        mean = (self._sum_at_nodes(gradient.reshape(*cells.shape, -1)) / shares).reshape(-1, dimension, dimension)
+        return self._hooke(np.pad(mean, ((0, 0), (0, 3 - dimension), (0, 3 - dimension))))
+
+    def _hooke(self, gradient: Floats) -> Floats:
+        dilatation = np.trace(gradient, axis1=-2, axis2=-1)[..., None, None] * np.eye(gradient.shape[-1])
+        return self.material.shear_modulus * (gradient + gradient.swapaxes(-1, -2)) + self.material.lame_lambda * dilatation
+
+    def _sum_at_nodes(self, values: Floats) -> Floats:
+        nodes = self.mesh.cells.ravel()
+        return np.column_stack([np.bincount(nodes, column) for column in values.reshape(len(nodes), -1).T])

@@ -1,0 +1,129 @@
+"""A multifrontal Cholesky factor K = U^T U, built from cell matrices with no global sparse matrix.
+
+Contact needs the compliance B K^-1 B^T of a few hundred surface rows B. That is Y^T Y with Y = U^-T B^T, and Y is
+zero outside the fronts between the contact nodes and the root, so it costs a fraction of as many full solves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from toothmesh.arrays import Floats, Indices
+from toothmesh.solve.dense import eliminate, substitute
+from toothmesh.solve.dissection import Dissection, Front
+from toothmesh.solve.elasticity import Body
+
+# Up to this many runs, adding a child's update as plain slices beats indexing.
+_FEW_RUNS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Factor:
+    dissection: Dissection
+    panels: list[Floats]
+    """For each front, its own rows of U."""
+
+    def solve(self, forces: Floats) -> Floats:
+        """Displacements (nodes, dim) under nodal forces. Forces on held nodes go into the support."""
+        numbering = self.dissection.numbering
+        x = np.zeros((self.dissection.unknowns + 1, 1))
+        x[numbering, 0] = forces
+        x[-1] = 0.0
+        steps = [(front, panel) for front, panel in zip(self.dissection.fronts, self.panels, strict=True) if front.size]
+        for front, panel in steps:
+            if (own := x[front.start : front.stop]).any():
+                substitute(panel[:, : front.size], own, transposed=True)
+                x[front.rows[front.size :]] -= panel[:, front.size :].T @ own
+        for front, panel in reversed(steps):
+            own = x[front.start : front.stop]
+            own -= panel[:, front.size :] @ x[front.rows[front.size :]]
+            substitute(panel[:, : front.size], own, transposed=False)
+        return x[numbering, 0]
+
+    def compliance(self, rows: csr_array) -> Floats:
+        """B K^-1 B^T, where B's columns follow the flattened (nodes, dim) displacements."""
+        entries, fronts = rows.tocoo(), self.dissection.fronts
+        unknown = self.dissection.numbering.ravel()[entries.col]
+        order = np.argsort(unknown)
+        unknown, column, value = unknown[order], entries.row[order], entries.data[order]
+        bounds = np.searchsorted(unknown, [0, *(front.stop for front in fronts)])
+
+        result = np.zeros((rows.shape[0],) * 2)
+        pending: dict[int, tuple[Indices, Floats]] = {}
+        for index, (front, panel) in enumerate(zip(fronts, self.panels, strict=True)):
+            own = slice(bounds[index], bounds[index + 1])
+            updates = [(fronts[child], *pending.pop(child)) for child in front.children if child in pending]
+            if not updates and own.start == own.stop:
+                continue
+            active = np.unique(np.concatenate([column[own], *(columns for _, columns, _ in updates)]))
+            work = np.zeros((len(front.rows), len(active)))
+            work[unknown[own] - front.start, np.searchsorted(active, column[own])] = value[own]
+            for child, columns, update in updates:
+                places = np.searchsorted(front.rows, child.rows[child.size :])
+                _add_columns(work, places, np.searchsorted(active, columns), update)
+            if front.size:
+                solved = work[: front.size]
+                substitute(panel[:, : front.size], solved, transposed=True)
+                work[front.size :] -= panel[:, front.size :].T @ solved
+                _add_columns(result, active, active, solved.T @ solved)
+            pending[index] = active, work[front.size :]
+        return result
+
+
+def factorise(body: Body, dissection: Dissection) -> Factor:
+    storage, used = np.empty(dissection.factor_entries), 0
+    panels: list[Floats] = []
+    updates: dict[int, Floats] = {}
+    for index, front in enumerate(dissection.fronts):
+        if front.children:
+            matrix = np.empty((len(front.rows),) * 2)
+            matrix.fill(0.0)
+            for child in front.children:
+                below = dissection.fronts[child]
+                _extend_add(matrix, np.searchsorted(front.rows, below.rows[below.size :]), updates.pop(child))
+        else:
+            matrix = _assemble_leaf(body, front, dissection.numbering)
+        if front.size:
+            eliminate(matrix, front.size)
+        panel = storage[used : used + front.size * len(matrix)].reshape(front.size, len(matrix))
+        panel[:] = matrix[: front.size]
+        used += panel.size
+        panels.append(panel)
+        updates[index] = matrix[front.size :, front.size :]
+    return Factor(dissection, panels)
+
+
+def _assemble_leaf(body: Body, front: Front, numbering: Indices) -> Floats:
+    # Held unknowns sort last, into a spare row and column.
+    local = np.searchsorted(front.rows, numbering[body.mesh.cells[front.cells]].transpose(0, 2, 1))
+    local = local.reshape(len(front.cells), -1)
+    width = len(front.rows) + 1
+    places = local[:, :, None] * width + local[:, None, :]
+    return np.bincount(places.ravel(), body.stiffness(front.cells).ravel(), width * width).reshape(width, width)[:-1, :-1]
+
+
+def _runs(places: Indices) -> list[tuple[slice, slice]]:
+    """(source, target) slices of the consecutive stretches in ascending `places`."""
+    if not len(places):
+        return []
+    ends = [0, *(np.flatnonzero(places[1:] - places[:-1] != 1) + 1).tolist(), len(places)]
+    firsts = places[ends[:-1]].tolist()
+    return [(slice(a, b), slice(first, first + b - a)) for a, b, first in zip(ends, ends[1:], firsts, strict=False)]
+
+
+def _extend_add(matrix: Floats, places: Indices, update: Floats) -> None:
+    """Adds the upper triangle of `update`. What lands under the diagonal is never read."""
+    runs = _runs(places)
+    for index, (source, target) in enumerate(runs):
+        if len(runs) <= _FEW_RUNS:
+            for earlier_source, earlier_target in runs[: index + 1]:
+                block = matrix[earlier_target, target]
+                np.add(block, update[earlier_source, source], out=block)
+        else:
+            matrix[places[: source.stop], target] += update[: source.stop, source]
+
+
+def _add_columns(matrix: Floats, rows: Indices, columns: Indices, block: Floats) -> None:
+    for source, target in _runs(columns):
+        matrix[rows, target] += block[:, source]
