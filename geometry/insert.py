@@ -28,6 +28,8 @@ class Insert:
     """Elements in depth."""
     inner_points: Floats
     """(3, 2): start, middle and end of the parabola that bounds the block inside the tooth."""
+    even_walls: bool = False
+    """Rows are evenly spaced where the block's ends meet the rest of the tooth."""
 
     @property
     def columns(self) -> int:
@@ -84,15 +86,13 @@ class Insert:
     def _grid(self) -> tuple[Floats, Floats, Floats]:
         flank = self.tooth.side(self.stations).points
         inner = self.inner(np.arange(self.columns + 1.0))
-        # The first row is as deep as its column is wide. At the outer end of a wing the rows are even.
+        # The first row is as deep as its column is wide.
         width = np.gradient(self.stations)
         ratios = np.geomspace(1 + 1e-9, 4.0, 200)
         first_share = (ratios - 1) / (ratios**self.rows - 1)
         ratio = np.interp(-width / length(inner - flank), -first_share, ratios)
-        if self.fine[0] > 0:
-            ratio[0] = ratios[0]
-        if self.fine[1] < self.columns and not self.ends_on_tip:
-            ratio[-1] = ratios[0]
+        if self.even_walls:
+            ratio[[0] if self.ends_on_tip else [0, -1]] = ratios[0]
         depth = np.expm1(np.outer(np.log(ratio), np.arange(self.rows + 1)))
         return flank, inner, depth / depth[:, -1:]
 
@@ -124,7 +124,7 @@ def make_insert(tooth: Tooth, window: tuple[float, float], size: float, depth: f
 
     rows = 2 * max(2, round(math.log1p(depth / size * (_ROW_GROWTH - 1)) / math.log(_ROW_GROWTH) / 2))
     inner = _inner_points(tooth, stations[0], stations[-1], depth)
-    return Insert(tooth, stations, (len(below), len(below) + len(fine) - 1), rows, inner)
+    return Insert(tooth, stations, (len(below), len(below) + len(fine) - 1), rows, inner, wing > 0)
 
 
 def _lowest_station(tooth: Tooth) -> float:

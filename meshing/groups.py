@@ -26,7 +26,7 @@ def with_boundary_groups(mesh: BodyMesh, sector: Sector, tolerance: float) -> Bo
         "bore": within(np.abs(length(points) - sector.gear.bore_radius) < near),
         "cut": np.concatenate([within(on_cut) for on_cut in on_cuts]),
     }
-    node_sets = {}
+    position = np.full(len(mesh.points), np.nan)
     for index in sector.teeth:
         s, distance = tooth.locate(rotate(points, -index * tooth.pitch_angle))
         insert = sector.inserts.get(index)
@@ -37,13 +37,8 @@ def with_boundary_groups(mesh: BodyMesh, sector: Sector, tolerance: float) -> Bo
         side = on_side[facets].all(axis=1) & (np.ptp(s[facets], axis=1) > slack)
         facet_sets[sector.group(index, "flank")] = all_facets[side & (middle > tooth.s_form)]
         facet_sets[sector.group(index, "fillet")] = all_facets[side & (middle < tooth.s_form)]
-        if insert is None:
-            continue
-        low, high = insert.window
-        contact = side & (low < middle) & (middle < high)
-        facet_sets[sector.group(index, "contact")] = all_facets[contact]
-        touching = np.unique(facets[contact])
-        for part, places in (("border", {low, high} - {tooth.s_tip}), ("corner", set(tooth.corners))):
-            offsets = np.abs(s[touching, None] - np.array(sorted(places)))
-            node_sets[sector.group(index, part)] = nodes[touching[(offsets < 0.05 * insert.element_size).any(axis=1)]]
-    return replace(mesh, facet_sets=facet_sets, node_sets=node_sets)
+        position[all_facets[side]] = s[facets[side]]
+        if insert is not None:
+            low, high = insert.window
+            facet_sets[sector.group(index, "contact")] = all_facets[side & (low < middle) & (middle < high)]
+    return replace(mesh, facet_sets=facet_sets, flank_position=position)

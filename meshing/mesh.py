@@ -49,7 +49,8 @@ class BodyMesh:
     cell_sets: dict[str, Indices] = field(default_factory=dict)
     facet_sets: dict[str, Indices] = field(default_factory=dict)
     """The nodes of each boundary facet."""
-    node_sets: dict[str, Indices] = field(default_factory=dict)
+    flank_position: Floats = field(default_factory=lambda: np.empty(0))
+    """For each node on the working side of a tooth, its arc length along that side; NaN for the others."""
 
     @property
     def dimension(self) -> int:

@@ -1,9 +1,12 @@
 """Meshes both gears of a plan, in mesh position."""
 
+import math
 from dataclasses import dataclass
 
+from toothmesh.arrays import Indices
 from toothmesh.errors import InputError
 from toothmesh.geometry.sector import Sector
+from toothmesh.geometry.touch import Touch
 from toothmesh.meshing.layers import face_layers
 from toothmesh.meshing.mesh import BodyMesh
 from toothmesh.meshing.plan import Plan
@@ -30,6 +33,23 @@ class PairMesh:
         if self.bodies[0].dimension == 2:
             return self.plan.pair.common_width
         return 2.0 if self.is_half else 1.0
+
+    def contact_facets(self, gear: int, touch: Touch) -> Indices:
+        """The facets of a gear's insert that this touch may load."""
+        body, size = self.bodies[gear], self.plan.element_size(touch.pair)
+        facets = body.facet_sets[self.sectors[gear].group(touch.teeth[gear], "contact")]
+        low, high = self.plan.window(gear, touch)
+        return facets[(body.flank_position[facets].max(axis=1) > low + 0.01 * size) & (body.flank_position[facets].min(axis=1) < high - 0.01 * size)]
+
+    def slave(self, touch: Touch) -> int:
+        """The gear whose flank ends first: at a corner beside the patch, or else at its faces."""
+
+        def rank(gear: int) -> tuple[float, float]:
+            low, high = self.plan.window(gear, touch)
+            corners = [abs(s - touch.s[gear]) for s in self.sectors[gear].tooth.corners if low <= s <= high]
+            return min(corners, default=math.inf), self.sectors[gear].gear.face_width
+
+        return min((0, 1), key=rank)
 
 
 def mesh_swept(plan: Plan) -> PairMesh:

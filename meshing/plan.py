@@ -1,7 +1,7 @@
 """Decides, before any mesh exists, which flanks get an insert, and how large and how fine each is."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from toothmesh.errors import InputError
@@ -16,7 +16,7 @@ _REACH = 1.5
 _EXTRA_REACH_AT_EDGE = 1.0
 _DEPTH = 1.35
 # In modules.
-_SMALLEST_PATCH = 2e-4
+SMALLEST_PATCH = 2e-4
 _LARGEST_PATCH = 0.3
 _MOST_COLUMNS = 600
 # A pair that barely touches is meshed as if it carried this share, lest its elements be needlessly small.
@@ -71,6 +71,11 @@ class Plan:
         """How far from the end of the common face its edge disturbs the pressure, mm."""
         return min(max(0.25 * self.pair.module, 4 * self.inserts[0].half_width), self.pair.common_width / 16)
 
+    @property
+    def has_singular_edge(self) -> bool:
+        """The narrower gear's face edge presses into the wider one's flank."""
+        return self.settings.three_dimensional and self.pair.gears[0].face_width != self.pair.gears[1].face_width
+
     def changed(self, index: int, insert: InsertPlan) -> "Plan":
         return replace(self, inserts=self.inserts | {index: insert})
 
@@ -88,7 +93,7 @@ class Plan:
 
     def _insert(self, gear: int, index: int) -> Insert:
         plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
-        ends = [end for touch in plan.touches.values() for end in self._window(gear, touch, plan, size)]
+        ends = [end for touch in plan.touches.values() for end in self.window(gear, touch)]
         low, high = min(ends), max(ends)
         if high - low > _MOST_COLUMNS * size:
             raise InputError(
@@ -103,16 +108,18 @@ class Plan:
         wing = max(0.25 * module - (high - low) / 2, 2 * plan.half_width)
         return make_insert(self.pair.teeth[gear], (low, high), size, max(depth, 0.22 * module), wing)
 
-    def _window(self, gear: int, touch: Touch, plan: InsertPlan, size: float) -> Iterator[float]:
-        for outwards in (1, -1):
-            # A tip inside the patch pushes it the other way. This gear's tip is outwards, its mate's inwards.
-            opposite = 1 - gear if outwards > 0 else gear
-            to_tip = (self.pair.teeth[opposite].s_tip - touch.s[opposite]) / plan.half_width
+    def window(self, gear: int, touch: Touch) -> tuple[float, float]:
+        """The stretch of a gear's side that this touch may load. It can run past the tip."""
+        plan, size, ends = self.inserts[touch.pair], self.element_size(touch.pair), []
+        # A tip inside the patch pushes it the other way: this gear's own tip inwards, its mate's outwards.
+        for outwards, pushing in ((-1, gear), (1, 1 - gear)):
+            to_tip = (self.pair.teeth[pushing].s_tip - touch.s[pushing]) / plan.half_width
             reach = _REACH + _EXTRA_REACH_AT_EDGE * max(0.0, 1 - to_tip)
-            if self.settings.three_dimensional and len({g.face_width for g in self.pair.gears}) > 1:
+            if self.has_singular_edge:
                 reach += 0.25
             elements = max(math.ceil(reach * plan.widening * plan.half_width / size - 1e-6), 3)
-            yield touch.s[gear] + outwards * elements * size
+            ends.append(touch.s[gear] + outwards * elements * size)
+        return ends[0], ends[1]
 
 
 def plan_inserts(pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float]) -> Plan:
@@ -135,9 +142,9 @@ def _check_patch(half_width: float, module: float, settings: MeshSettings) -> No
         raise InputError(
             "load.torque", f"{patch}, far beyond small strain on this tooth", "Check that the torque is in N m, and reduce it"
         )
-    if half_width < _SMALLEST_PATCH * module:
+    if half_width < SMALLEST_PATCH * module:
         raise InputError(
-            "load.torque", f"{patch}, under the limit of {2 * _SMALLEST_PATCH:g} modules", "Check that the torque is in N m, and raise it"
+            "load.torque", f"{patch}, under the limit of {2 * SMALLEST_PATCH:g} modules", "Check that the torque is in N m, and raise it"
         )
     if settings.element_size and settings.element_size > 2 * half_width / 3:
         raise InputError(

@@ -26,5 +26,5 @@ def sweep(section: BodyMesh, layers: Floats) -> BodyMesh:
         "hexahedron27",
         {name: (cells[:, None] * count + np.arange(count)).ravel() for name, cells in section.cell_sets.items()},
         facet_sets,
-        {name: (nodes[:, None] * len(z) + np.arange(len(z))).ravel() for name, nodes in section.node_sets.items()},
+        np.repeat(section.flank_position, len(z)),
     )

@@ -1,6 +1,7 @@
 """States a meshed gear pair as a contact problem, and solves it under its torque."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -41,11 +42,26 @@ class PairSolution:
         pairing = self.solution.pairing
         return pairing.means(interface, gear).T @ self.solution.forces.normal[pairing.spans[interface]]
 
-    def loads_group(self, interface: int, gear: int, part: str) -> bool:
-        sector = self.mesh.sectors[gear]
-        nodes = self.mesh.bodies[gear].node_sets[sector.group(self.touches[interface].teeth[gear], part)]
+    def on_corner(self, interface: int) -> bool:
+        """A tip corner, or the corner left by undercut, carries load."""
+        return any(self._loads(interface, gear, self.mesh.sectors[gear].tooth.corners) for gear in (0, 1))
+
+    def outgrows_insert(self, interface: int) -> bool:
+        """The patch reaches the end of the surface on which contact was solved, and the flank goes on."""
+        pairing = self.solution.pairing
+        coupling, force = pairing.couplings[interface], self.solution.forces.normal[pairing.spans[interface]]
+        for gear, (body, sector) in enumerate(zip(self.mesh.bodies, self.mesh.sectors, strict=True)):
+            s = body.flank_position[pairing.interfaces[interface].facets[gear]]
+            tip = sector.tooth.s_tip - 0.05 * self.mesh.plan.element_size(self.touches[interface].pair)
+            if self._loads(interface, gear, [end for end in (s.min(), s.max()) if end < tip]):
+                return True
+        return bool(force[np.isin(coupling.nodes, coupling.cut_off)].any())
+
+    def _loads(self, interface: int, gear: int, places: Sequence[float]) -> bool:
         forces = self.nodal_forces_on(interface, gear)
-        return bool(np.abs(forces[nodes]).max(initial=0.0) > 1e-3 * forces.max())
+        offsets = np.abs(self.mesh.bodies[gear].flank_position[:, None] - np.array(places))
+        there = (offsets < 0.05 * self.mesh.plan.element_size(self.touches[interface].pair)).any(axis=1)
+        return bool(np.abs(forces[there]).max(initial=0.0) > 1e-4 * forces.max())
 
     def normal_force(self, interface: int) -> float:
         """N, over the whole face."""
@@ -104,25 +120,13 @@ def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
     plan, dimension = mesh.plan, mesh.bodies[0].dimension
     interfaces = []
     for touch in plan.touches(step).values():
-        pinion, wheel = (b.facet_sets[s.group(t, "contact")] for b, s, t in zip(mesh.bodies, mesh.sectors, touch.teeth, strict=True))
+        pinion, wheel = (mesh.contact_facets(gear, touch) for gear in (0, 1))
         normal = in_space(touch.normal, dimension)
-        interfaces.append(Interface((pinion, wheel), _slave(mesh, touch), normal, rotate(normal, math.pi / 2)))
+        interfaces.append(Interface((pinion, wheel), mesh.slave(touch), normal, rotate(normal, math.pi / 2)))
     now = plan.pair.placements(plan.rotations[step])
     first, second = (Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True))
     drive = Drive(plan.loading.torque / mesh.force_scale, spin=np.array([0.0, 0.0, 1.0]))
     return pair_up(model, interfaces, drive, plan.loading.friction > 0, (first, second))
-
-
-def _slave(mesh: PairMesh, touch: Touch) -> int:
-    """The gear whose flank ends first: at a corner inside the insert, or else at its faces."""
-
-    def rank(gear: int) -> tuple[float, float]:
-        sector = mesh.sectors[gear]
-        low, high = sector.inserts[touch.teeth[gear]].window
-        corners = [abs(corner - touch.s[gear]) for corner in sector.tooth.corners if low <= corner <= high]
-        return min(corners, default=math.inf), sector.gear.face_width
-
-    return min((0, 1), key=rank)
 
 
 def _inside_patch(mesh: PairMesh, pairing: Pairing) -> Mask:

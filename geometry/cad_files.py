@@ -1,0 +1,48 @@
+"""STEP and STL files of sector solids, in mm and in mesh position."""
+
+import tempfile
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+from toothmesh.arrays import Floats
+from toothmesh.errors import SolutionError
+from toothmesh.geometry.solids import SectorSolid, cq, distances_to_faces, placed
+
+# In modules: how far a flank node may lie from the solid.
+FLANK_TOLERANCE = 2e-5
+
+
+def _written(suffix: str, write: Callable[[str], object]) -> bytes:
+    # OpenCASCADE writes only to files.
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, f"gears{suffix}")
+        write(str(path))
+        return path.read_bytes()
+
+
+def step_file(solids: Sequence[SectorSolid]) -> bytes:
+    """Every body under its own name."""
+    assembly = cq.Assembly(name="gear_pair")
+    for solid in solids:
+        for name, part in solid.named.items():
+            assembly.add(placed(part, solid.sector), name=name)
+    return _written(".step", assembly.export)
+
+
+def stl_file(solid: SectorSolid, chord_tolerance: float) -> bytes:
+    """One watertight surface, so the sector must have no inserts."""
+    shape = placed(solid.body, solid.sector)
+    # The mesher takes its tolerance as a target, which it can miss by a half.
+    return _written(".stl", lambda path: shape.exportStl(path, chord_tolerance / 2, 0.5, relative=False, parallel=False))
+
+
+def checked_step(solids: Sequence[SectorSolid], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:
+    """The STEP file, and the largest distance of these nodes, each set in its gear's frame, from the solids."""
+    largest = 0.0
+    for solid, nodes in zip(solids, flank_nodes, strict=True):
+        limit = FLANK_TOLERANCE * solid.sector.tooth.module
+        distance = float(distances_to_faces(list(solid.named.values())[::-1], nodes, limit / 100).max())
+        if not distance < limit:
+            raise SolutionError(f"The {solid.sector.name}'s mesh is {distance:.2g} mm off its solid; the limit is {limit:.2g}.")
+        largest = max(largest, distance)
+    return step_file(solids), largest
