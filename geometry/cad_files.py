@@ -33,7 +33,9 @@ def stl_file(solid: SectorSolid, chord_tolerance: float) -> bytes:
     """One watertight surface, so the sector must have no inserts."""
     shape = placed(solid.body, solid.sector)
     # The mesher takes its tolerance as a target, which it can miss by a half.
-    return _written(".stl", lambda path: shape.exportStl(path, chord_tolerance / 2, 0.5, relative=False, parallel=False))
+    return _written(
+        ".stl", lambda path: shape.exportStl(path, chord_tolerance / 2, 0.5, relative=False, parallel=False)
+    )
 
 
 def checked_step(solids: Sequence[SectorSolid], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:
@@ -43,6 +45,8 @@ def checked_step(solids: Sequence[SectorSolid], flank_nodes: Sequence[Floats]) -
         limit = FLANK_TOLERANCE * solid.sector.tooth.module
         distance = float(distances_to_faces(list(solid.named.values())[::-1], nodes, limit / 100).max())
         if not distance < limit:
-            raise SolutionError(f"The {solid.sector.name}'s mesh is {distance:.2g} mm off its solid; the limit is {limit:.2g}.")
+            raise SolutionError(
+                f"The {solid.sector.name}'s mesh is {distance:.2g} mm off its solid; the limit is {limit:.2g}."
+            )
         largest = max(largest, distance)
     return step_file(solids), largest

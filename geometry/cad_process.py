@@ -35,7 +35,9 @@ class CadJob:
     def __enter__(self) -> "CadJob":
         return self
 
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
         if self._process is not None and self._process.returncode is None:
             self._process.kill()
             self._process.wait()

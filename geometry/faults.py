@@ -24,7 +24,9 @@ def clearances(pair: GearPair) -> tuple[float, float]:
 def backlash(pair: GearPair) -> float:
     """Circular backlash on the working pitch circles, mm."""
     play = pair.pitch_angle * pair.working_radii[0]
-    for placement, turned, radius in zip(pair.placements(pair.pitch_rotation), (0, math.pi), pair.working_radii, strict=True):
+    for placement, turned, radius in zip(
+        pair.placements(pair.pitch_rotation), (0, math.pi), pair.working_radii, strict=True
+    ):
         play -= 2 * radius * (turned - placement.angle)
     return play
 
@@ -38,7 +40,7 @@ def fillet_penetration(pair: GearPair, gear: int) -> float:
     angles = (placements[0].angle + turns, placements[1].angle - turns * pair.speed_ratio)
     corner = rotate(np.tile(mate.side(mate.s_tip).points, (len(turns), 1)), angles[1 - gear])
     corner = rotate(corner + placements[1 - gear].centre - placements[gear].centre, -angles[gear])
-    corner = corner[length(corner) < length(tooth.side(tooth.s_form).points)]
+    corner = corner[length(corner) < tooth.form_radius]
     if not len(corner):
         return 0.0
     s, distance = tooth.locate(corner)

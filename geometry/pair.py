@@ -151,7 +151,13 @@ class GearPair:
     def landmarks(self) -> dict[str, float]:
         """Rotations of those of the points A to E that lie on the path."""
         start, end = self.path_ends
-        named = {"A": start, "B": end - self.pitch_angle, "C": self.pitch_rotation, "D": start + self.pitch_angle, "E": end}
+        named = {
+            "A": start,
+            "B": end - self.pitch_angle,
+            "C": self.pitch_rotation,
+            "D": start + self.pitch_angle,
+            "E": end,
+        }
         return {name: rotation for name, rotation in named.items() if self.on_path(rotation)}
 
     def on_path(self, rotation: float) -> bool:

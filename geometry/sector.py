@@ -68,7 +68,11 @@ class Side:
     def cad_points(self) -> list[Floats]:
         low, high = sorted((self.start, self.end))
         pieces = []
-        for span, count in ((self.tooth.land, 3), (self.tooth.fillet, _SPLINE_POINTS), (self.tooth.flank, _SPLINE_POINTS)):
+        for span, count in (
+            (self.tooth.land, 3),
+            (self.tooth.fillet, _SPLINE_POINTS),
+            (self.tooth.flank, _SPLINE_POINTS),
+        ):
             first, last = max(low, span.s[0]), min(high, span.s[-1])
             if last - first > 1e-5 * self.tooth.module:
                 pieces.append(self.place(span.sample(first, last, count)))
@@ -85,7 +89,9 @@ class InsertFloor:
     end: int
 
     def at(self, t: Floats) -> Floats:
-        return rotate(self.insert.inner(self.start + t * (self.end - self.start)), self.index * self.insert.tooth.pitch_angle)
+        return rotate(
+            self.insert.inner(self.start + t * (self.end - self.start)), self.index * self.insert.tooth.pitch_angle
+        )
 
     def cad_points(self) -> list[Floats]:
         return [self.at(np.linspace(0.0, 1.0, 9))]
@@ -181,7 +187,12 @@ class Sector:
         ]
         if insert is None:
             return coast + descend(tooth.s_tip, 0.0)
-        return [*coast, *descend(tooth.s_tip, insert.stations[-1]), Seam(insert, index), *descend(insert.stations[0], 0.0)]
+        return [
+            *coast,
+            *descend(tooth.s_tip, insert.stations[-1]),
+            Seam(insert, index),
+            *descend(insert.stations[0], 0.0),
+        ]
 
 
 def curve_length(curve: Curve) -> float:

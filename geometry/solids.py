@@ -87,7 +87,11 @@ def _reshaped(solid: SectorSolid, reshape: Reshape) -> SectorSolid:
     shape = result.findSolid() if isinstance(result, cq.Workplane) else result
     solids = shape.Solids() if isinstance(shape, cq.Shape) else []
     if len(solids) != 1 or not solids[0].isValid():
-        cause = f"it returned {len(solids)} solids for the {name}" if len(solids) != 1 else f"its {name} is not a valid solid"
+        cause = (
+            f"it returned {len(solids)} solids for the {name}"
+            if len(solids) != 1
+            else f"its {name} is not a valid solid"
+        )
         raise InputError("reshape", cause, "Return one valid CadQuery solid, in one piece")
     return replace(solid, body=solids[0])
 

@@ -73,6 +73,8 @@ def rigid_statics(pair: GearPair, loading: Loading) -> Statics:
     signs = np.array([pair.sliding_sign(rotation) for rotation in rotations])
     pinion_arm, wheel_arm = (path.normal_arm + signs * loading.friction * path.friction_arm).sum(axis=1)
     if min(pinion_arm, wheel_arm) <= 0.05 * len(rotations) * pair.working_radii[0]:
-        raise InputError("load.friction", f"the pair locks at this position with {loading.friction:g}", "Reduce load.friction")
+        raise InputError(
+            "load.friction", f"the pair locks at this position with {loading.friction:g}", "Reduce load.friction"
+        )
     force = float(loading.torque / pinion_arm)
     return Statics(force, len(rotations), float(force * wheel_arm), float(wheel_arm / pinion_arm * pair.speed_ratio))

@@ -64,6 +64,10 @@ class Tooth:
         return float(self.flank.s[-1])
 
     @property
+    def form_radius(self) -> float:
+        return float(length(self.side(self.s_form).points))
+
+    @property
     def corners(self) -> tuple[float, ...]:
         return (self.s_form, self.s_tip) if self.undercut else (self.s_tip,)
 
@@ -77,7 +81,9 @@ class Tooth:
         which = np.searchsorted([self.fillet.s[0], self.s_form], s, side="right")
         for index, span in enumerate((self.land, self.fillet, self.flank)):
             if (chosen := which == index).any():
-                for whole, part in zip(result, span.evaluate(np.interp(s[chosen], span.s, span.parameters)), strict=True):
+                for whole, part in zip(
+                    result, span.evaluate(np.interp(s[chosen], span.s, span.parameters)), strict=True
+                ):
                     whole[chosen] = part
         return result
 
@@ -111,7 +117,9 @@ def generate_tooth(generator: Generator, tip_radius: float, gear: str) -> Tooth:
         )
     lowest, highest = _regular_heights(generator)
     undercut = lowest > generator.rack.flank_end
-    form_height, fillet_top = _undercut_corner(generator, lowest, highest) if undercut else (lowest, generator.fillet_start)
+    form_height, fillet_top = (
+        _undercut_corner(generator, lowest, highest) if undercut else (lowest, generator.fillet_start)
+    )
     form_radius, top_radius = length(generator.flank(np.array([form_height, highest])).points)
     if tip_radius <= form_radius + 0.01 * generator.module:
         raise InputError(
@@ -140,7 +148,9 @@ def generate_tooth(generator: Generator, tip_radius: float, gear: str) -> Tooth:
 def _refuse_thin_tooth(tooth: Tooth, gear: str) -> None:
     thinnest = THINNEST_TIP * tooth.module
     if tooth.fillet.s[-1] - tooth.fillet.s[0] < 1e-3 * tooth.module:
-        raise InputError("profile.root_radius", f"the {gear}'s root is a sharp notch", "Use a larger profile.root_radius")
+        raise InputError(
+            "profile.root_radius", f"the {gear}'s root is a sharp notch", "Use a larger profile.root_radius"
+        )
     if tooth.thickness(tooth.fillet.s).min() < 10 * thinnest:
         raise InputError(
             "pair.teeth",
@@ -199,10 +209,14 @@ def _undercut_corner(generator: Generator, cusp: float, highest: float) -> tuple
         return float(polar_angle(fillet.points) - polar_angle(flank.points))
 
     def above_cusp(angle: float) -> float:
-        return float(length(generator.fillet(np.asarray(angle)).points) - length(generator.flank(np.asarray(cusp)).points))
+        return float(
+            length(generator.fillet(np.asarray(angle)).points) - length(generator.flank(np.asarray(cusp)).points)
+        )
 
     start = generator.fillet_start
-    level = brentq(above_cusp, start, math.pi / 2, xtol=1e-14) if above_cusp(start) > 0 > above_cusp(math.pi / 2) else start
+    level = (
+        brentq(above_cusp, start, math.pi / 2, xtol=1e-14) if above_cusp(start) > 0 > above_cusp(math.pi / 2) else start
+    )
     # A barely undercut tooth has its corner within rounding of the cusp.
     if not standing_proud(start) > 0 > standing_proud(level):
         return cusp, level

@@ -74,6 +74,11 @@ def expected_line_loads(pair: GearPair, loading: Loading, touches: dict[int, Tou
     stiffness = _PAIR_STIFFNESS * contact_modulus(loading.materials)
     gaps = np.array([touch.gap for touch in touches.values()])
     approach = brentq(
-        lambda closed: stiffness * np.maximum(closed - gaps, 0).sum() - total, gaps.min(), 2 * total / stiffness, xtol=1e-15
+        lambda closed: stiffness * np.maximum(closed - gaps, 0).sum() - total,
+        gaps.min(),
+        2 * total / stiffness,
+        xtol=1e-15,
     )
-    return {k: stiffness * max(approach - touch.gap, 0.0) for k, touch in touches.items() if touch.gap < 1.25 * approach}
+    return {
+        k: stiffness * max(approach - touch.gap, 0.0) for k, touch in touches.items() if touch.gap < 1.25 * approach
+    }

@@ -3,16 +3,25 @@
 import math
 
 import numpy as np
+from scipy.optimize import brentq
 
 from toothmesh.arrays import Floats
 
 
 def graded(span: float, first: float, growth: float, largest: float = math.inf) -> Floats:
-    """Stations from 0 to `span`, with steps that start at about `first` and grow."""
-    steps = [first]
-    while sum(steps) < span * (1 - 1e-9):
-        steps.append(min(steps[-1] * growth, largest))
-    stations = np.concatenate([[0.0], np.cumsum(steps)])
+    """Stations from 0 to `span`, with steps that start at `first` or less and grow by `growth` or less."""
+
+    def steps(ratio: float) -> Floats:
+        return np.minimum(first * ratio ** np.minimum(np.arange(count), 200), largest)
+
+    count = 1
+    while steps(growth).sum() < span * (1 - 1e-9):
+        count += 1
+    if steps(1.0).sum() < span < steps(growth).sum():
+        growth = brentq(lambda ratio: steps(ratio).sum() - span, 1.0, growth)
+    elif span < steps(growth).sum():
+        growth = 1.0
+    stations = np.concatenate([[0.0], np.cumsum(steps(growth))])
     return stations * (span / stations[-1])
 
 
@@ -32,6 +41,8 @@ def face_layers(
     for width in widths:
         stations = shared
         if width > min(widths):
-            stations = np.concatenate([shared, common + graded(width / 2 - common, first, 1.5 * growth, 2 * largest)[1:]])
+            stations = np.concatenate(
+                [shared, common + graded(width / 2 - common, first, 1.5 * growth, 2 * largest)[1:]]
+            )
         layers.append(stations if symmetric else np.concatenate([-stations[:0:-1], stations]))
     return layers[0], layers[1]

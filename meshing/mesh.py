@@ -31,7 +31,7 @@ VERTEX_COUNT = {"line3": 2, "quad9": 4, "triangle6": 3, "tetra10": 4, "hexahedro
 FACET_TYPE = {"quad9": "line3", "hexahedron27": "quad9", "tetra10": "triangle6"}
 
 # Vertices of each facet, anticlockwise seen from outside.
-_FACET_VERTICES = {
+_FACET_VERTICES: dict[str, list[tuple[int, ...]]] = {
     "quad9": [(0, 1), (1, 2), (2, 3), (3, 0)],
     "tetra10": [(0, 2, 1), (0, 1, 3), (1, 2, 3), (0, 3, 2)],
     "hexahedron27": [(0, 3, 2, 1), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],

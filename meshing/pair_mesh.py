@@ -39,7 +39,10 @@ class PairMesh:
         body, size = self.bodies[gear], self.plan.element_size(touch.pair)
         facets = body.facet_sets[self.sectors[gear].group(touch.teeth[gear], "contact")]
         low, high = self.plan.window(gear, touch)
-        return facets[(body.flank_position[facets].max(axis=1) > low + 0.01 * size) & (body.flank_position[facets].min(axis=1) < high - 0.01 * size)]
+        return facets[
+            (body.flank_position[facets].max(axis=1) > low + 0.01 * size)
+            & (body.flank_position[facets].min(axis=1) < high - 0.01 * size)
+        ]
 
     def slave(self, touch: Touch) -> int:
         """The gear whose flank ends first: at a corner beside the patch, or else at its faces."""
@@ -58,9 +61,9 @@ def mesh_swept(plan: Plan) -> PairMesh:
     pinion, wheel = (mesh_section(sector, settings.refinement).placed(sector.placement) for sector in sectors)
     if settings.three_dimensional:
         widths = sectors[0].gear.face_width, sectors[1].gear.face_width
-        growth = _LAYER_GROWTH ** (1 / settings.refinement)
+        first = min(plan.edge_zone, min(widths) / 32) / settings.refinement
         largest = 0.4 * min(widths) / settings.refinement
-        layers = face_layers(widths, plan.edge_zone / settings.refinement, growth, largest, settings.symmetric)
+        layers = face_layers(widths, first, _LAYER_GROWTH ** (1 / settings.refinement), largest, settings.symmetric)
         refuse_oversize(sum(len(s.points) * (2 * len(z) - 1) for s, z in zip((pinion, wheel), layers, strict=True)))
         pinion, wheel = sweep(pinion, layers[0]), sweep(wheel, layers[1])
     return PairMesh(plan, sectors, (pinion, wheel))

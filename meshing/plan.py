@@ -64,7 +64,9 @@ class Plan:
         return hertz_line(line_load, touch.reduced_radius, contact_modulus(self.loading.materials)).half_width
 
     def element_size(self, index: int) -> float:
-        return self.settings.element_size or 2 * self.inserts[index].half_width / (self.settings.elements_across_patch or 1)
+        return self.settings.element_size or 2 * self.inserts[index].half_width / (
+            self.settings.elements_across_patch or 1
+        )
 
     @property
     def edge_zone(self) -> float:
@@ -75,6 +77,10 @@ class Plan:
     def has_singular_edge(self) -> bool:
         """The narrower gear's face edge presses into the wider one's flank."""
         return self.settings.three_dimensional and self.pair.gears[0].face_width != self.pair.gears[1].face_width
+
+    @property
+    def has_history(self) -> bool:
+        return len(self.rotations) > 1
 
     def changed(self, index: int, insert: InsertPlan) -> "Plan":
         return replace(self, inserts=self.inserts | {index: insert})
@@ -88,8 +94,12 @@ class Plan:
         needed = [*centred_teeth(self.settings.sector_teeth), *inserts]
         teeth = range(min(needed), max(needed) + 1)
         if len(teeth) >= self.pair.teeth[gear].generator.teeth:
-            raise InputError("mesh.sector_teeth", f"{len(teeth)} teeth is the whole {GEAR_NAMES[gear]} or more", "Use fewer")
-        return Sector(GEAR_NAMES[gear], self.pair.gears[gear], teeth, self.pair.placements(self.loading.rotation)[gear], inserts)
+            raise InputError(
+                "mesh.sector_teeth", f"{len(teeth)} teeth is the whole {GEAR_NAMES[gear]} or more", "Use fewer"
+            )
+        return Sector(
+            GEAR_NAMES[gear], self.pair.gears[gear], teeth, self.pair.placements(self.loading.rotation)[gear], inserts
+        )
 
     def _insert(self, gear: int, index: int) -> Insert:
         plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
@@ -140,11 +150,15 @@ def _check_patch(half_width: float, module: float, settings: MeshSettings) -> No
     patch = f"the contact patch would be {2 * half_width:.3g} mm wide"
     if half_width > _LARGEST_PATCH * module:
         raise InputError(
-            "load.torque", f"{patch}, far beyond small strain on this tooth", "Check that the torque is in N m, and reduce it"
+            "load.torque",
+            f"{patch}, far beyond small strain on this tooth",
+            "Check that the torque is in N m, and reduce it",
         )
     if half_width < SMALLEST_PATCH * module:
         raise InputError(
-            "load.torque", f"{patch}, under the limit of {2 * SMALLEST_PATCH:g} modules", "Check that the torque is in N m, and raise it"
+            "load.torque",
+            f"{patch}, under the limit of {2 * SMALLEST_PATCH:g} modules",
+            "Check that the torque is in N m, and raise it",
         )
     if settings.element_size and settings.element_size > 2 * half_width / 3:
         raise InputError(

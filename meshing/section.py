@@ -50,7 +50,9 @@ def _seam_nodes(seam: Seam, grid: Floats) -> Floats:
 def _boundary(sector: Sector, grids: dict[int, Floats], sizes: SizeField) -> tuple[Floats, SizeField]:
     """Every node of the final boundary, anticlockwise, and sizes that agree with it. Each fourth is a coarse vertex."""
     outline = sector.outline()
-    seams = {place: _seam_nodes(part, grids[part.index]) for place, part in enumerate(outline) if isinstance(part, Seam)}
+    seams = {
+        place: _seam_nodes(part, grids[part.index]) for place, part in enumerate(outline) if isinstance(part, Seam)
+    }
     curves = {place: part for place, part in enumerate(outline) if not isinstance(part, Seam)}
     samples = {place: curve.at(_SAMPLES) for place, curve in curves.items()}
     for nodes in seams.values():
@@ -83,7 +85,9 @@ def _curve_nodes(curve: Curve, progress: Floats, segments: int) -> Floats:
     return curve.at(np.interp(np.arange(4 * segments + 1) / 2, np.arange(len(vertices)), vertices))
 
 
-def _coarse_mesh(polygon: Floats, sizes: SizeField, module: float, algorithm: int) -> tuple[Floats, list[Indices]] | None:
+def _coarse_mesh(
+    polygon: Floats, sizes: SizeField, module: float, algorithm: int
+) -> tuple[Floats, list[Indices]] | None:
     """Points, the polygon's first, and the triangles and quadrilaterals. None if gmsh gives up."""
     # gmsh works in modules, on rounded figures, so that similar gears get the very same mesh.
     origin = polygon[0]
@@ -93,7 +97,12 @@ def _coarse_mesh(polygon: Floats, sizes: SizeField, module: float, algorithm: in
     def size_at(dimension: int, tag: int, x: float, y: float, z: float, default: float) -> float:
         return (source_sizes + sizes.growth * np.abs(sources - complex(x, y))).min()
 
-    options = {"Mesh.Algorithm": algorithm, "Mesh.RecombinationAlgorithm": 1, "Mesh.Smoothing": 3, "Mesh.ElementOrder": 1}
+    options = {
+        "Mesh.Algorithm": algorithm,
+        "Mesh.RecombinationAlgorithm": 1,
+        "Mesh.Smoothing": 3,
+        "Mesh.ElementOrder": 1,
+    }
     with gmsh_model(options | {"Mesh.LcIntegrationPrecision": 0.1, "Geometry.AutoCoherence": 0}) as gmsh:
         geo = gmsh.model.geo
         corners = [geo.addPoint(x, y, 0) for x, y in np.round((polygon - origin) / module, 9)]
@@ -135,8 +144,10 @@ def _without_flat_corners(points: Floats, triangles: Indices, quads: Indices) ->
     return [np.concatenate([triangles, turned[:, [0, 1, 2]], turned[:, [0, 2, 3]]]), quads[~flat]]
 
 
-def _with_midpoints(points: Floats, cells: list[Indices], loop: Indices, on_loop: Floats) -> tuple[Floats, list[Indices], Indices]:
-    """Adds a point on every edge and in every cell. Returns cells as vertices, edge points, centre; and the new loop."""
+def _with_midpoints(
+    points: Floats, cells: list[Indices], loop: Indices, on_loop: Floats
+) -> tuple[Floats, list[Indices], Indices]:
+    """Adds a point on every edge and in every cell. Cells come back as vertices, edge points, centre."""
     count = len(points)
 
     def keys(rings: Indices) -> Indices:
@@ -165,7 +176,9 @@ def _split_and_curve(points: Floats, cells: list[Indices], boundary: Floats) -> 
             for corner in range(sides)
         ]
     )
-    links = coo_array((np.ones(quads.size), (quads.ravel(), np.roll(quads, -1, axis=1).ravel())), shape=(len(points),) * 2).tocsr()
+    links = coo_array(
+        (np.ones(quads.size), (quads.ravel(), np.roll(quads, -1, axis=1).ravel())), shape=(len(points),) * 2
+    ).tocsr()
     degree = np.maximum(links.sum(axis=1), 1)[:, None]
     for _ in range(3):
         smoothed = (points + links @ points / degree) / 2

@@ -28,7 +28,9 @@ def skfem_order(cell_type: str) -> Indices:
 def shape_functions(cell_type: str, reference: Floats) -> tuple[Floats, Floats]:
     """Values (..., nodes) and gradients (..., nodes, dim) at reference points (..., dim)."""
     flat = reference.reshape(-1, reference.shape[-1]).T
-    values, gradients = zip(*(ELEMENTS[cell_type].lbasis(flat, i) for i in np.argsort(skfem_order(cell_type))), strict=True)
+    values, gradients = zip(
+        *(ELEMENTS[cell_type].lbasis(flat, i) for i in np.argsort(skfem_order(cell_type))), strict=True
+    )
     leading = (*reference.shape[:-1], len(values))
     return np.array(values).T.reshape(leading), np.array(gradients).transpose(2, 0, 1).reshape(*leading, len(flat))
 

@@ -8,13 +8,13 @@ from toothmesh.arrays import Floats, length, polar
 from toothmesh.geometry.sector import Sector, Side
 
 # (largest size, size over the radius of curvature) on a fillet
-_TENSION_FILLET = (0.15, 0.33)
+_TENSION_FILLET = (0.12, 0.3)
 _COMPRESSION_FILLET = (0.3, 0.7)
 _IDLE_FILLET = (0.6, 1.2)
 _SMALLEST_ON_FILLET = 0.004
 _LOADED_TOOTH = 0.45
 _IDLE_TOOTH = 0.8
-_GROWTH = 0.6
+_GROWTH = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +36,9 @@ class SizeField:
 def background_sizes(sector: Sector, refinement: float) -> SizeField:
     """Fine on the fillets of loaded teeth, coarse on idle teeth and in the rim."""
     tooth, module = sector.tooth, sector.tooth.module
-    fillet = tooth.side(np.interp(np.linspace(0.001, 0.999, 12), np.linspace(0, 1, len(tooth.fillet.s)), tooth.fillet.s))
+    fillet = tooth.side(
+        np.interp(np.linspace(0.001, 0.999, 12), np.linspace(0, 1, len(tooth.fillet.s)), tooth.fillet.s)
+    )
     radius = 1 / np.maximum(np.abs(fillet.curvature), 1e-9) / module
     flank = tooth.side(np.linspace(tooth.s_form, tooth.s_tip, 4)).points
     sources, sizes = [], []

@@ -59,7 +59,9 @@ def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh
     refuse_oversize(round(_NODES_PER_MODULE_OF_FACE * meshed_width * refinement**2))
     largest = min(_LONGEST_LAYER * plan.pair.module, min(widths) / 10) / refinement
     layers = face_layers(widths, plan.edge_zone / refinement, 1.6, largest, symmetric=True)
-    pinion, wheel = (_mesh_solid(s, z, symmetric, refinement).placed(s.sector.placement) for s, z in zip(solids, layers, strict=True))
+    pinion, wheel = (
+        _mesh_solid(s, z, symmetric, refinement).placed(s.sector.placement) for s, z in zip(solids, layers, strict=True)
+    )
     refuse_oversize(len(pinion.points) + len(wheel.points))
     return PairMesh(plan, sectors, (pinion, wheel))
 
@@ -72,18 +74,27 @@ def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
             continue
         mesh = with_boundary_groups(mesh, sector, tolerance=2e-5)
         if not len(mesh.facet_sets["bore"]):
-            raise InputError("reshape", f"the {sector.name} has no bore left to hold it by", "Leave a part of the bore uncut")
+            raise InputError(
+                "reshape", f"the {sector.name} has no bore left to hold it by", "Leave a part of the bore uncut"
+            )
         if not symmetric:
             return mesh
         facets = boundary_facets(mesh.cells, "tetra10")
         on_plane = (np.abs(mesh.points[facets, 2]) < 1e-7 * sector.tooth.module).all(axis=1)
         return replace(mesh, facet_sets=mesh.facet_sets | {"symmetry": facets[on_plane]})
-    raise SolutionError(f'gmsh found no valid tetrahedra for the {sector.name}. Raise mesh.refinement, or use mesh.source = "swept".')
+    raise SolutionError(
+        f'gmsh found no valid tetrahedra for the {sector.name}. Raise mesh.refinement, or use mesh.source = "swept".'
+    )
 
 
 def _tetrahedra(solid: SectorSolid, layers: Floats, symmetric: bool, refinement: float) -> BodyMesh | None:
     module = solid.sector.tooth.module
-    options = {"Mesh.Algorithm": 6, "Mesh.Algorithm3D": 1, "Mesh.MeshSizeFromCurvature": 8 * refinement, "Mesh.ElementOrder": 1}
+    options = {
+        "Mesh.Algorithm": 6,
+        "Mesh.Algorithm3D": 1,
+        "Mesh.MeshSizeFromCurvature": 8 * refinement,
+        "Mesh.ElementOrder": 1,
+    }
     with gmsh_model(options | {"Mesh.LcIntegrationPrecision": 1e-4}) as gmsh:
         _import_halves(gmsh, solid, symmetric)
         blocks = list(_find_blocks(gmsh, solid, layers / module, symmetric))
@@ -112,7 +123,9 @@ def _tetrahedra(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
     used, connectivity = np.unique(np.concatenate(list(cells.values())), return_inverse=True)
     volume_of = np.repeat(list(cells), [len(block) for block in cells.values()])
     cell_sets = {
-        solid.sector.group(index, "insert"): np.flatnonzero(np.isin(volume_of, [b.volume for b in blocks if b.tooth == index]))
+        solid.sector.group(index, "insert"): np.flatnonzero(
+            np.isin(volume_of, [b.volume for b in blocks if b.tooth == index])
+        )
         for index in solid.inserts
     }
     mesh = BodyMesh(by_tag[used], connectivity.reshape(-1, 10), "tetra10", cell_sets)
@@ -121,7 +134,7 @@ def _tetrahedra(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
 
 
 def _import_halves(gmsh: Any, solid: SectorSolid, symmetric: bool) -> None:
-    """The solids in modules, cut at z = 0 and glued. CadQuery and gmsh hold different OpenCASCADEs, so a file passes."""
+    """The solids in modules, cut at z = 0 and glued. They pass as a file: gmsh has its own OpenCASCADE."""
     module, occ = solid.sector.tooth.module, gmsh.model.occ
     with tempfile.TemporaryDirectory() as folder:
         path = str(Path(folder, "sector.brep"))
@@ -142,18 +155,27 @@ def _find_blocks(gmsh: Any, solid: SectorSolid, layers: Floats, symmetric: bool)
     tags = np.array([tag for _, tag in model.getEntities(0)])
     vertices = np.array([model.getValue(0, tag, []) for tag in tags])
     volumes = {
-        frozenset(tag for _, tag in model.getBoundary([volume], combined=False, oriented=False, recursive=True)): volume[1]
+        frozenset(
+            tag for _, tag in model.getBoundary([volume], combined=False, oriented=False, recursive=True)
+        ): volume[1]
         for volume in model.getEntities(3)
         if len(model.getBoundary([volume])) == 6
     }
     for index, insert in sector.inserts.items():
         for columns, z in product(insert.blocks, [layers] if symmetric else [layers, -layers[::-1]]):
             walls = [Seam(insert, index).wall(column) for column in columns]
-            wanted = [(*end / sector.tooth.module, level) for wall in walls for end in (wall.start, wall.end) for level in z[[0, -1]]]
+            wanted = [
+                (*end / sector.tooth.module, level)
+                for wall in walls
+                for end in (wall.start, wall.end)
+                for level in z[[0, -1]]
+            ]
             corners = tags[length(np.array(wanted)[:, None] - vertices).argmin(axis=1)]
             if frozenset(corners) not in volumes:
                 raise InputError(
-                    "reshape", f"it cuts into the {sector.name}'s contact insert", "Keep cuts half a module clear of the loaded flanks"
+                    "reshape",
+                    f"it cuts into the {sector.name}'s contact insert",
+                    "Keep cuts half a module clear of the loaded flanks",
                 )
             yield _Block(index, columns, volumes[frozenset(corners)], corners.reshape(2, 2, 2), z)
 
@@ -217,7 +239,9 @@ def _side_nodes(gmsh: Any, block: _Block) -> tuple[Indices, Indices]:
     return wall, flank
 
 
-def _move_onto_grid(points: Floats, cells: Indices, sides: tuple[Indices, Indices], block: _Block, solid: SectorSolid) -> None:
+def _move_onto_grid(
+    points: Floats, cells: Indices, sides: tuple[Indices, Indices], block: _Block, solid: SectorSolid
+) -> None:
     # No edge crosses more than one cell of the grid, so a vertex's column and row are its hops from two sides.
     ends = cells[:, _EDGES].reshape(-1, 2)
     graph = coo_array((np.ones(len(ends)), ends.T.astype(np.int32)), shape=(len(points),) * 2)

@@ -15,10 +15,14 @@ from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
 from toothmesh.meshing.pair_mesh import PairMesh
 
 # Element type, its node count, and the vertices of the faces S1, S2, ... CalculiX has no 27-node or 9-node elements.
-_ELEMENTS = {
+_ELEMENTS: dict[str, tuple[str, int, list[tuple[int, ...]]]] = {
     "quad9": ("CPE8", 8, [(0, 1), (1, 2), (2, 3), (3, 0)]),
     "tetra10": ("C3D10", 10, [(0, 1, 2), (0, 1, 3), (1, 2, 3), (0, 2, 3)]),
-    "hexahedron27": ("C3D20R", 20, [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)]),
+    "hexahedron27": (
+        "C3D20R",
+        20,
+        [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (1, 2, 6, 5), (2, 3, 7, 6), (3, 0, 4, 7)],
+    ),
 }
 # The penalty stiffness over E* / a. A tenth of it loses several per cent of the peak; ten times gives noise.
 _PENALTY = 42.0
@@ -57,7 +61,13 @@ class Deck:
 
     def _lines(self) -> Iterator[str]:
         mesh = self.mesh
-        part = "a slice 1 mm thick" if mesh.bodies[0].dimension == 2 else "half the face" if mesh.is_half else "the whole face"
+        part = (
+            "a slice 1 mm thick"
+            if mesh.bodies[0].dimension == 2
+            else "half the face"
+            if mesh.is_half
+            else "the whole face"
+        )
         # As JSON, the user's text is one line of ASCII, so it cannot become a keyword.
         yield f"** Case: {json.dumps(self.title)[:110]}"
         yield f"** Units: mm, N, MPa. The model is {part}: multiply its forces by {mesh.force_scale:g}."
@@ -83,7 +93,9 @@ class Deck:
         used = np.unique(cells)
         yield f"*NODE, NSET={name}"
         yield from (f"{first + node}, " + ", ".join(map(_number, points[node])) for node in used)
-        yield f"*NODE, NSET={name}_AXIS\n{self.axis_nodes[gear]}, " + ", ".join(map(_number, in_space(sector.placement.centre)))
+        yield f"*NODE, NSET={name}_AXIS\n{self.axis_nodes[gear]}, " + ", ".join(
+            map(_number, in_space(sector.placement.centre))
+        )
         yield f"*ELEMENT, TYPE={self.element_type}, ELSET={name}"
         numbered = np.column_stack([self._first_cell[gear] + np.arange(len(cells)), first + cells])
         yield from (_wrapped(row, continued=True) for row in numbered)
@@ -142,4 +154,6 @@ class Deck:
             yield f"*BOUNDARY\nWHEEL_AXIS, 1, 1, {_number(wheel_angle)}"
             yield f"*CLOAD\nPINION_AXIS, 1, {_number(plan.loading.torque / self.mesh.force_scale)}"
             yield "*NODE PRINT, NSET=PINION_AXIS\nU"
-            yield "*NODE FILE, FREQUENCY=200\nU\n*EL FILE, FREQUENCY=200\nS\n*CONTACT FILE, FREQUENCY=200\nCSTR\n*END STEP"
+            for kind, field in (("NODE", "U"), ("EL", "S"), ("CONTACT", "CSTR")):
+                yield f"*{kind} FILE, FREQUENCY=200\n{field}"
+            yield "*END STEP"

@@ -61,11 +61,12 @@ _UNTURNED = (Turn(), Turn())
 @dataclass(frozen=True, eq=False)
 class Model:
     bodies: tuple[Body, Body]
-    factors: tuple[Factor, Factor]
+    factors: list[Factor]
+    """One for each body. They are most of a solve's memory: clear the list when nothing more is to be solved."""
 
     @property
     def unknowns(self) -> int:
-        return sum(factor.dissection.unknowns for factor in self.factors)
+        return sum(int(body.free.sum()) for body in self.bodies)
 
 
 def factorised(bodies: tuple[Body, Body]) -> Model:
@@ -77,7 +78,7 @@ def factorised(bodies: tuple[Body, Body]) -> Model:
             f"solving it would take {gigabytes:.1f} GB, and the limit is {LARGEST_FACTOR_GB:g}",
             "Reduce mesh.elements_across_patch or mesh.refinement",
         )
-    return Model(bodies, for_both(lambda index: factorise(bodies[index], dissections[index])))
+    return Model(bodies, list(for_both(lambda index: factorise(bodies[index], dissections[index]))))
 
 
 @dataclass(frozen=True, eq=False)
@@ -122,7 +123,11 @@ def _means(interface: Interface, coupling: Coupling, body: int) -> csr_array:
 
 
 def pair_up(
-    model: Model, interfaces: Sequence[Interface], drive: Drive, with_friction: bool, turns: tuple[Turn, Turn] = _UNTURNED
+    model: Model,
+    interfaces: Sequence[Interface],
+    drive: Drive,
+    with_friction: bool,
+    turns: tuple[Turn, Turn] = _UNTURNED,
 ) -> Pairing:
     """Interfaces and drive are given in the turned position."""
     meshes = [body.mesh for body in model.bodies]
@@ -130,8 +135,14 @@ def pair_up(
     couplings, gaps = [], []
     for interface in interfaces:
         origin = points[0][interface.facets[0][0, 0]]
-        axes = [interface.tangent] if len(origin) == 2 else [interface.tangent, np.cross(interface.normal, interface.tangent)]
-        surfaces = [Surface((points[b] - origin) @ np.array(axes).T, interface.facets[b], meshes[b].facet_type) for b in (0, 1)]
+        axes = (
+            [interface.tangent]
+            if len(origin) == 2
+            else [interface.tangent, np.cross(interface.normal, interface.tangent)]
+        )
+        surfaces = [
+            Surface((points[b] - origin) @ np.array(axes).T, interface.facets[b], meshes[b].facet_type) for b in (0, 1)
+        ]
         couplings.append(coupling := couple(surfaces[interface.slave], surfaces[1 - interface.slave]))
         lower, upper = (_means(interface, coupling, b) @ ((points[b] - origin) @ interface.normal) for b in (0, 1))
         gaps.append(upper - lower)
@@ -142,7 +153,11 @@ def pair_up(
 
     def rows_of(body: int) -> csr_array:
         blocks = [
-            kron(_means(interface, coupling, body), rotate(direction, -turns[body].angle)[None] * (1 if body else -1), "csr")
+            kron(
+                _means(interface, coupling, body),
+                rotate(direction, -turns[body].angle)[None] * (1 if body else -1),
+                "csr",
+            )
             for kind in directions
             for interface, coupling, direction in zip(interfaces, couplings, kind, strict=True)
         ]

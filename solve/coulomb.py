@@ -51,7 +51,9 @@ def solve_sliding(problem: ReducedProblem, ratio: Floats, closed: Mask | None = 
     seen: set[bytes] = set()
     one_at_a_time = False
     for iteration in range(1, _MOST_ITERATIONS):
-        unloaded, per_advance = np.linalg.solve(flexibility[closed][:, closed], np.stack([-problem.gap, arms], axis=1)[closed]).T
+        unloaded, per_advance = np.linalg.solve(
+            flexibility[closed][:, closed], np.stack([-problem.gap, arms], axis=1)[closed]
+        ).T
         advance = (problem.load - load_arms[closed] @ unloaded) / (load_arms[closed] @ per_advance)
         force = np.zeros(count)
         force[closed] = unloaded + advance * per_advance

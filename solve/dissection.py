@@ -8,7 +8,7 @@ from toothmesh.arrays import Floats, Indices, Mask
 from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
 
 # Smaller leaves save arithmetic; larger ones save calls from Python.
-_LEAF_CELLS = {"quad9": 24, "hexahedron27": 12, "tetra10": 48}
+_LEAF_CELLS = {"quad9": 24, "hexahedron27": 8, "tetra10": 48}
 _ANGLES = np.arange(6) * np.pi / 6 + 0.1
 _DIRECTIONS = np.vstack([np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES), 0 * _ANGLES]), (0, 0, 1)])
 
@@ -85,7 +85,7 @@ def _bisection_tree(mesh: BodyMesh) -> tuple[list[Indices], list[tuple[int, ...]
     centroids = mesh.points[vertices].mean(axis=1)
     directions = _DIRECTIONS if mesh.dimension == 3 else _DIRECTIONS[:-1, :2]
     # Rounding keeps a swept column's cells together, whatever their last bits.
-    keys = np.round(directions @ (centroids - centroids[0]).T / np.ptp(centroids), 11)
+    keys = np.round(directions @ (centroids - centroids[0]).T / np.ptp(centroids, axis=0).max(), 11)
     leaves: list[Indices] = []
     children: list[tuple[int, ...]] = []
 
@@ -111,7 +111,8 @@ def _best_cut(vertices: Indices, keys: Floats) -> tuple[Indices, Indices]:
     starts = np.flatnonzero(np.concatenate([[True], sorted_vertices[1:] != sorted_vertices[:-1]]))
     ranks = rank[:, by_vertex // vertices.shape[1]] + count * np.arange(directions)[:, None]
     opened, closed = (
-        np.bincount(extreme.reduceat(ranks, starts, axis=1).ravel(), minlength=keys.size) for extreme in (np.minimum, np.maximum)
+        np.bincount(extreme.reduceat(ranks, starts, axis=1).ravel(), minlength=keys.size)
+        for extreme in (np.minimum, np.maximum)
     )
     split = np.cumsum((opened - closed).reshape(keys.shape), axis=1)
     before = np.arange(max(count // 5, 1), count - count // 5)

@@ -80,7 +80,10 @@ class Body:
         return np.ascontiguousarray(gradients.transpose(2, 3, 1, 0))
 
     def stiffness(self, cells: Indices) -> Floats:
-        """(cells, dim, nodes, dim, nodes). With H = g^T g:  K[ai, bj] = lam H[ai, bj] + mu (H[bi, aj] + d_ab H[ki, kj])."""
+        """(cells, dim, nodes, dim, nodes).
+
+        With H = g^T g:  K[ai, bj] = lambda H[ai, bj] + mu (H[bi, aj] + delta_ab H[ki, kj]).
+        """
         gradients = self._weighted_gradients[cells]
         count, points, dimension, nodes = gradients.shape
         flat = gradients.reshape(count, points, -1)
@@ -106,7 +109,9 @@ class Body:
     def stress(self, displacement: Floats) -> Floats:
         """(nodes, 3, 3): each cell's stress at its nodes, averaged over the cells that share a node."""
         cells, kind, dimension = self.mesh.cells, self.mesh.cell_type, self.mesh.dimension
-        inverse = _inverse(np.ascontiguousarray(nodal_jacobians(self.mesh.points, cells, kind).transpose(2, 3, 0, 1)))[0]
+        inverse = _inverse(np.ascontiguousarray(nodal_jacobians(self.mesh.points, cells, kind).transpose(2, 3, 0, 1)))[
+            0
+        ]
         gradient = np.einsum("cqij,jkcq->cqik", nodal_jacobians(displacement, cells, kind), inverse)
         shares = np.bincount(cells.ravel())[:, None]
         mean = (self._sum_at_nodes(gradient.reshape(*cells.shape, -1)) / shares).reshape(-1, dimension, dimension)
@@ -114,7 +119,10 @@ class Body:
 
     def _hooke(self, gradient: Floats) -> Floats:
         dilatation = np.trace(gradient, axis1=-2, axis2=-1)[..., None, None] * np.eye(gradient.shape[-1])
-        return self.material.shear_modulus * (gradient + gradient.swapaxes(-1, -2)) + self.material.lame_lambda * dilatation
+        return (
+            self.material.shear_modulus * (gradient + gradient.swapaxes(-1, -2))
+            + self.material.lame_lambda * dilatation
+        )
 
     def _sum_at_nodes(self, values: Floats) -> Floats:
         nodes = self.mesh.cells.ravel()

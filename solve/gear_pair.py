@@ -27,10 +27,19 @@ _HISTORY_LEAD = 3.0
 class PairSolution:
     mesh: PairMesh
     solution: Solution
-    touches: tuple[Touch, ...]
-    """One for each of the solution's interfaces."""
+    step: int
+    """Which of the plan's rotations this is."""
     bracket: tuple[ContactForces, ...]
     """Near the pitch point: the forces if pair 0 slid as in approach, and as in recess."""
+
+    @property
+    def rotation(self) -> float:
+        return self.mesh.plan.rotations[self.step]
+
+    @property
+    def touches(self) -> tuple[Touch, ...]:
+        """One for each of the solution's interfaces."""
+        return tuple(self.mesh.plan.touches(self.step).values())
 
     @property
     def main(self) -> int:
@@ -71,7 +80,9 @@ class PairSolution:
 def _half_width_as_rotation(pair: GearPair, loading: Loading) -> float:
     path = pair.path(loading.rotation)
     line_load = rigid_statics(pair, loading).normal_force / pair.common_width
-    return hertz_line(line_load, float(path.reduced_radius), contact_modulus(loading.materials)).half_width / float(path.normal_arm[0])
+    return hertz_line(line_load, float(path.reduced_radius), contact_modulus(loading.materials)).half_width / float(
+        path.normal_arm[0]
+    )
 
 
 def may_stick(pair: GearPair, loading: Loading) -> bool:
@@ -88,7 +99,9 @@ def history_rotations(pair: GearPair, loading: Loading) -> list[float]:
     if anchor > pair.pitch_rotation:
         lead = min(lead, (anchor - pair.pitch_rotation) / 2)
     first = max(anchor - lead, pair.path_ends[0])
-    return np.linspace(first, loading.rotation, 1 + math.ceil((loading.rotation - first) / (_HISTORY_STEP * half_width))).tolist()
+    return np.linspace(
+        first, loading.rotation, 1 + math.ceil((loading.rotation - first) / (_HISTORY_STEP * half_width))
+    ).tolist()
 
 
 def solve_pair(mesh: PairMesh) -> PairSolution:
@@ -96,16 +109,23 @@ def solve_pair(mesh: PairMesh) -> PairSolution:
     with serial_blas():
         model = factorised((_body(mesh, 0), _body(mesh, 1)))
         pairing = _pairing(mesh, model, 0)
-        signs = {index: plan.pair.sliding_sign(plan.rotations[0] + index * plan.pair.pitch_angle) for index in plan.touches(0)}
-        forces = solve_sliding(pairing.problem, friction * pairing.per_node(list(signs.values())), _inside_patch(mesh, pairing))
+        signs = {
+            index: plan.pair.sliding_sign(plan.rotations[0] + index * plan.pair.pitch_angle)
+            for index in plan.touches(0)
+        }
+        forces = solve_sliding(
+            pairing.problem, friction * pairing.per_node(list(signs.values())), _inside_patch(mesh, pairing)
+        )
         bracket: tuple[ContactForces, ...] = ()
-        if len(plan.rotations) > 1:
+        if plan.has_history:
             steps = (_pairing(mesh, model, step) for step in range(1, len(plan.rotations)))
             pairing, forces = roll(pairing, forces, steps, friction)
         elif may_stick(plan.pair, plan.loading):
             ratios = (friction * pairing.per_node(list((signs | {0: sign}).values())) for sign in (-1, 1))
             bracket = tuple(solve_sliding(pairing.problem, ratio, forces.normal > 0) for ratio in ratios)
-        return PairSolution(mesh, verified(pairing, forces), tuple(plan.touches(-1).values()), bracket)
+        solution = verified(pairing, forces)
+    model.factors.clear()
+    return PairSolution(mesh, solution, len(plan.rotations) - 1, bracket)
 
 
 def _body(mesh: PairMesh, gear: int) -> Body:
@@ -124,7 +144,9 @@ def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
         normal = in_space(touch.normal, dimension)
         interfaces.append(Interface((pinion, wheel), mesh.slave(touch), normal, rotate(normal, math.pi / 2)))
     now = plan.pair.placements(plan.rotations[step])
-    first, second = (Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True))
+    first, second = (
+        Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True)
+    )
     drive = Drive(plan.loading.torque / mesh.force_scale, spin=np.array([0.0, 0.0, 1.0]))
     return pair_up(model, interfaces, drive, plan.loading.friction > 0, (first, second))
 

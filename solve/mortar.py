@@ -67,7 +67,8 @@ def couple(slave: Surface, master: Surface) -> Coupling:
     pieces = overlaps(slave.outlines, master.outlines)
     covered = np.bincount(pieces.first, pieces.weights.sum(axis=1), len(slave.facets)) / np.abs(measure(slave.outlines))
     taken = covered[pieces.first] >= _COVERED
-    first, second, points, weights = (part[taken] for part in pieces)
+    first, second = pieces.first[taken], pieces.second[taken]
+    points, weights = pieces.points[taken], pieces.weights[taken]
     if not len(first):
         raise SolutionError("The two contact surfaces do not face each other.")
 
@@ -82,12 +83,14 @@ def couple(slave: Surface, master: Surface) -> Coupling:
 
     nodes, rows = np.unique(slave.facets[facets], return_inverse=True)
     rows = rows.reshape(len(facets), -1)
-    areas = np.bincount(rows.ravel(), facet_areas.ravel())
+    areas = np.bincount(rows.ravel(), facet_areas.ravel()).astype(float)
 
     def means(surface: Surface, chosen: Indices, shapes: Floats) -> csr_array:
         values = duals @ shapes / areas[rows[facet_of]][:, :, None]
         row, column = np.broadcast_arrays(rows[facet_of][:, :, None], surface.facets[chosen][:, None, :])
-        matrix = coo_array((values.ravel(), (row.ravel(), column.ravel())), shape=(len(nodes), len(surface.chart))).tocsr()
+        matrix = coo_array(
+            (values.ravel(), (row.ravel(), column.ravel())), shape=(len(nodes), len(surface.chart))
+        ).tocsr()
         matrix.data[np.abs(matrix.data) < 1e-13] = 0.0
         matrix.eliminate_zeros()
         return matrix

@@ -100,7 +100,8 @@ def _assemble_leaf(body: Body, front: Front, numbering: Indices) -> Floats:
     local = local.reshape(len(front.cells), -1)
     width = len(front.rows) + 1
     places = local[:, :, None] * width + local[:, None, :]
-    return np.bincount(places.ravel(), body.stiffness(front.cells).ravel(), width * width).reshape(width, width)[:-1, :-1]
+    matrix = np.bincount(places.ravel(), body.stiffness(front.cells).ravel(), width * width)
+    return matrix.astype(float, copy=False).reshape(width, width)[:-1, :-1]
 
 
 def _runs(places: Indices) -> list[tuple[slice, slice]]:

@@ -1,4 +1,4 @@
-"""Stick and slip with history: the bodies are turned in small steps, and each step starts from the last one's strain."""
+"""Stick and slip with history: the bodies turn in small steps, each starting from the last one's strain."""
 
 from collections.abc import Iterable
 
@@ -9,7 +9,9 @@ from toothmesh.solve.contact import Pairing
 from toothmesh.solve.coulomb import ContactForces, solve_stick_slip
 
 
-def roll(start: Pairing, forces: ContactForces, steps: Iterable[Pairing], friction: float) -> tuple[Pairing, ContactForces]:
+def roll(
+    start: Pairing, forces: ContactForces, steps: Iterable[Pairing], friction: float
+) -> tuple[Pairing, ContactForces]:
     """From the solution `forces` at `start`, through the steps. Returns the last step and its solution."""
     last = start
     for step in steps:

@@ -57,6 +57,8 @@ def verified(pairing: Pairing, forces: ContactForces) -> Solution:
         penetration=float(np.where(forces.normal > 0, np.abs(opening), -opening).max() / np.abs(closure).max()),
         tension=float(max(0.0, -forces.normal.min()) / forces.normal.max()),
     )
-    if failed := [f"{name.replace('_', ' ')} {value:.1e}" for name, value in vars(checks).items() if not value < TOLERANCE]:
+    if failed := [
+        f"{name.replace('_', ' ')} {value:.1e}" for name, value in vars(checks).items() if not value < TOLERANCE
+    ]:
         raise SolutionError(f"The solution fails its own checks (limit {TOLERANCE:g}): {', '.join(failed)}.")
     return Solution(pairing, forces, displacements, (first, second), checks)

@@ -37,12 +37,15 @@ def _typed_number(value: Any) -> Any:
 def _both_gears(value: Any) -> Any:
     if isinstance(value, str) and re.fullmatch(r"\s*[+-]?[1-9]\d*,[1-9]\d*\s*", value):
         raise Refusal(
-            f'"{value}" could be one decimal or two numbers', f"Write [{value.replace(',', ', ')}] or {value.replace(',', '.')}"
+            f'"{value}" could be one decimal or two numbers',
+            f"Write [{value.replace(',', ', ')}] or {value.replace(',', '.')}",
         )
     if not isinstance(value, list | tuple):
         return value, value
     if len(value) not in (1, 2):
-        raise Refusal(f"{len(value)} values were given", "Give one value, or [pinion, wheel], with a point for decimals")
+        raise Refusal(
+            f"{len(value)} values were given", "Give one value, or [pinion, wheel], with a point for decimals"
+        )
     return value[0], value[-1]
 
 
@@ -93,7 +96,10 @@ def _spur(angle: float) -> float:
 
 def _known_format(version: int) -> int:
     if version != FORMAT:
-        raise Refusal(f"this version of toothmesh reads format {FORMAT}, not {version}", "Upgrade toothmesh, or correct the number")
+        raise Refusal(
+            f"this version of toothmesh reads format {FORMAT}, not {version}",
+            "Upgrade toothmesh, or correct the number",
+        )
     return version
 
 
@@ -144,7 +150,10 @@ class ProfileSection(Section):
 
 
 class MaterialSection(Section):
-    youngs_modulus: PerGear[Annotated[Number, _in_unit("MPa", 800, 1.3e6, under="GPa", over="Pa or psi")]] = (206000.0, 206000.0)
+    youngs_modulus: PerGear[Annotated[Number, _in_unit("MPa", 800, 1.3e6, under="GPa", over="Pa or psi")]] = (
+        206000.0,
+        206000.0,
+    )
     poisson_ratio: PerGear[Annotated[Number, Field(ge=0, le=0.45)]] = (0.3, 0.3)
 
 

@@ -56,7 +56,9 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     for setting in settings:
         key, equals, text = setting.partition("=")
         if not equals or not key.strip():
-            raise InputError("--set", f"{setting!r} is not of the form section.key=value", "Write, say, load.torque=500")
+            raise InputError(
+                "--set", f"{setting!r} is not of the form section.key=value", "Write, say, load.torque=500"
+            )
         try:
             overrides[key] = tomllib.loads(f"value = {text}")["value"] if text.strip() else None
         except (ValueError, RecursionError):
@@ -64,12 +66,30 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
     return overrides
 
 
+def text_with(text: str, overrides: Mapping[str, Any]) -> str:
+    """A clean TOML case with some keys replaced and its comments kept."""
+    import tomlkit
+
+    checked: Any = load_case(tomllib.loads(text), overrides).to_dict()
+    document: Any = tomlkit.parse(text)
+    for key, value in overrides.items():
+        *sections, name = (canonical_key(part) for part in key.split("."))
+        table, values = (
+            (document.setdefault(sections[0], {}), checked[sections[0]]) if sections else (document, checked)
+        )
+        if value is None:
+            table.pop(name, None)
+        else:
+            table[name] = values[name]
+    return tomlkit.dumps(document)
+
+
 def _overridden(data: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
     if not isinstance(data, Mapping):
         raise InputError(key, "there is no such section and key", "Write it as section.key, as in load.torque")
     others = {name: entry for name, entry in data.items() if canonical_key(name) != path[0]}
     if len(path) > 1:
-        inner = next((entry for name, entry in data.items() if name not in others), {})
+        inner: Any = next((entry for name, entry in data.items() if name not in others), {})
         value = _overridden(inner, path[1:], value, key)
     return {**others, path[0]: value}
 
@@ -88,9 +108,13 @@ def _read(source: str) -> tuple[str, str]:
         ) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(source, f"it cannot be read ({reason})", "Give a TOML or JSON file that you can read") from None
+        raise InputError(
+            source, f"it cannot be read ({reason})", "Give a TOML or JSON file that you can read"
+        ) from None
     if len(raw) > LARGEST_FILE:
-        raise InputError(source, "it is larger than 1 MB, the limit for a case file", "Check that this is the right file")
+        raise InputError(
+            source, "it is larger than 1 MB, the limit for a case file", "Check that this is the right file"
+        )
     return _decode(raw), source
 
 
@@ -146,7 +170,9 @@ def _explain(details: ErrorDetails) -> InputError:
     if kind == "finite_number":
         return InputError(field, f"{given} is not a finite number", "Give an ordinary number")
     if kind == "model_type":
-        return InputError(field, f"{given} is not a section", f"Write [{field}] on a line of its own, with its keys below")
+        return InputError(
+            field, f"{given} is not a section", f"Write [{field}] on a line of its own, with its keys below"
+        )
     wanted = re.sub(r", (unable to|got a).*", "", details["msg"])
     return InputError(field, f"{given} is not accepted", re.sub(r"^\w+ should", "It should", wanted))
 

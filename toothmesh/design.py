@@ -49,7 +49,9 @@ class Design:
     def loading(self) -> Loading:
         load, material = self.case.load, self.case.material
         if load.torque is None:
-            raise InputError("load.torque", "it is missing, and a solve needs it", "Add it under [load], in N m on the pinion")
+            raise InputError(
+                "load.torque", "it is missing, and a solve needs it", "Add it under [load], in N m on the pinion"
+            )
         pinion, wheel = map(Material, material.youngs_modulus, material.poisson_ratio)
         return Loading(load.torque * 1000, load.friction, self.rotation, load.single_pair, (pinion, wheel))
 
@@ -61,7 +63,9 @@ def design_from(case: Case) -> Design:
     centre_distance = _centre_distance(given, profile, rack)
     _check_face_widths(given)
     if given.backlash > module:
-        raise InputError("pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm")
+        raise InputError(
+            "pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm"
+        )
 
     gears = []
     for index, name in enumerate(GEAR_NAMES):
@@ -78,7 +82,9 @@ def design_from(case: Case) -> Design:
         "rim": tuple(round((g.tooth.generator.root_radius - g.bore_radius) / module, 9) for g in gears),
     }
     sections = {"pair": given.model_copy(update=filled), "profile": profile, "mesh": _mesh_settings(case)}
-    return Design(case.model_copy(update=sections), pair, (*warnings, *design_warnings(pair)), tuple(meshing_faults(pair)))
+    return Design(
+        case.model_copy(update=sections), pair, (*warnings, *design_warnings(pair)), tuple(meshing_faults(pair))
+    )
 
 
 def _rack(profile: ProfileSection, warnings: list[str]) -> tuple[ProfileSection, Rack]:
@@ -91,7 +97,9 @@ def _rack(profile: ProfileSection, warnings: list[str]) -> tuple[ProfileSection,
         if radius is None:
             radius = min(_ROOT_RADIUS, largest_tip_radius(flank, dedendum))
             if radius < _ROOT_RADIUS:
-                warnings.append(f"The default root radius of {_ROOT_RADIUS} does not fit this rack; {radius:.3f} is used.")
+                warnings.append(
+                    f"The default root radius of {_ROOT_RADIUS} does not fit this rack; {radius:.3f} is used."
+                )
     else:
         k = k or _EVOLUTE_K
         flank = published_evolute(profile.pressure_angle, k)
@@ -99,7 +107,9 @@ def _rack(profile: ProfileSection, warnings: list[str]) -> tuple[ProfileSection,
             raise InputError("profile.addendum", "the published evolute racks end at 1 module", "Use 1 or less")
         dedendum = dedendum or flank.full_rounding(-profile.addendum)[1]
         radius = largest_tip_radius(flank, dedendum) if radius is None else radius
-    return profile.model_copy(update={"k": k, "dedendum": dedendum, "root_radius": radius}), make_rack(flank, dedendum, radius)
+    return profile.model_copy(update={"k": k, "dedendum": dedendum, "root_radius": radius}), make_rack(
+        flank, dedendum, radius
+    )
 
 
 def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) -> float:
@@ -111,7 +121,9 @@ def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) ->
             )
         if given.centre_distance is not None and not math.isclose(given.centre_distance, standard, rel_tol=1e-9):
             raise InputError(
-                "pair.centre_distance", f"{profile.kind} flanks are conjugate only at {standard:g} mm", "Leave the key out"
+                "pair.centre_distance",
+                f"{profile.kind} flanks are conjugate only at {standard:g} mm",
+                "Leave the key out",
             )
         return standard
 
@@ -136,7 +148,9 @@ def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) ->
 def _check_face_widths(given: PairSection) -> None:
     for width in given.face_width:
         if not 0.2 <= width / given.module <= 200:
-            raise InputError("pair.face_width", f"{width:g} mm is outside 0.2 to 200 modules", "Give it in mm, within that range")
+            raise InputError(
+                "pair.face_width", f"{width:g} mm is outside 0.2 to 200 modules", "Give it in mm, within that range"
+            )
 
 
 def _rim(generator: Generator, asked: float | None, gear: str, warnings: list[str]) -> float:
@@ -146,7 +160,11 @@ def _rim(generator: Generator, asked: float | None, gear: str, warnings: list[st
             warnings.append(f"The default rim of {_RIM:g} modules does not fit the {gear}; {deepest:.2f} is used.")
         return min(_RIM, deepest)
     if asked > deepest + 1e-6:
-        raise InputError("pair.rim", f"{asked:g} modules leaves the {gear} too small a bore", f"Use {math.floor(deepest * 100) / 100} or less")
+        raise InputError(
+            "pair.rim",
+            f"{asked:g} modules leaves the {gear} too small a bore",
+            f"Use {math.floor(deepest * 100) / 100} or less",
+        )
     return asked
 
 

@@ -1,0 +1,123 @@
+"""Everything that is measured on a solved position, each figure beside its closed form."""
+
+from dataclasses import dataclass, replace
+
+from toothmesh.arrays import Floats
+from toothmesh.geometry.statics import contact_modulus, hertz_line
+from toothmesh.postproc.contact_figures import Patch, contact_figures, elements_across, patches_of
+from toothmesh.postproc.geometry_figures import hertz_figures
+from toothmesh.postproc.half_plane import peak_von_mises
+from toothmesh.postproc.results import ContactFigures, HertzFigures, MeshFigures, StressFigures
+from toothmesh.postproc.stresses import root_stress, subsurface_peak
+from toothmesh.solve.cores import for_both
+from toothmesh.solve.gear_pair import PairSolution
+
+# A difference from Hertz beyond this is not the mesh's doing.
+_NOTABLE_DIFFERENCE = 0.02
+_COARSE = 5.5
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    solved: PairSolution
+    patches: list[Patch]
+    nodal_stress: tuple[Floats, Floats]
+    contact: ContactFigures
+    hertz: HertzFigures
+    stress: StressFigures
+    mesh: MeshFigures
+
+    @property
+    def patch(self) -> Patch:
+        return self.patches[self.solved.main]
+
+    @property
+    def warnings(self) -> list[str]:
+        contact, count, plan = self.contact, self.mesh.elements_across_patch, self.solved.mesh.plan
+        warnings = [
+            f"{'The pair at this position' if pair.pair == 0 else f'Tooth pair {pair.pair:+d}'} carries "
+            f"{pair.load_share:.1%} of the load on a sharp corner. Hertz does not apply there, and the pressure is "
+            "singular, so only its force is reported."
+            for pair in contact.pairs
+            if pair.on_corner
+        ]
+        if contact.face and contact.face.singular_edge:
+            warnings.append(
+                "The face widths differ, so the pressure at the narrower gear's edge is singular. "
+                f"The largest pressure leaves out the last {contact.face.edge_distance:.3g} mm of each end."
+            )
+        elif len({gear.face_width for gear in plan.pair.gears}) > 1:
+            warnings.append(
+                f"Plane strain ignores the wider gear's overhang: both are {plan.pair.common_width:g} mm wide."
+            )
+        if count is not None and count < _COARSE:
+            warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
+        if contact.pressure_bracket:
+            low, high = contact.pressure_bracket
+            warnings.append(
+                "Friction reverses here, and the flanks may stick: "
+                f"the pressure lies between {low:.1f} and {high:.1f} MPa. load.rolling_history solves stick and slip."
+            )
+        if contact.pressure and self.hertz.local_pressure:
+            difference = contact.pressure / self.hertz.local_pressure - 1
+            if abs(difference) > _NOTABLE_DIFFERENCE:
+                warnings.append(
+                    f"The pressure differs from Hertz by {difference:+.1%}. Hertz takes each tooth for a half-plane of "
+                    "constant curvature, which fails near a tip, on a narrow face, and under a wide patch."
+                )
+        return warnings
+
+
+def evaluate(solved: PairSolution) -> Evaluation:
+    patches, solution = patches_of(solved), solved.solution
+    patch, bodies = patches[solved.main], solution.pairing.model.bodies
+    nodal = for_both(lambda gear: bodies[gear].stress(solution.displacements[gear]))
+    contact = contact_figures(solved, patches)
+    peaks = depths = None
+    if patch.is_smooth:
+        pinion, wheel = (subsurface_peak(solved, gear, nodal[gear], patch.middle) for gear in (0, 1))
+        peaks, depths = (pinion[0], wheel[0]), (pinion[1], wheel[1])
+    roots = root_stress(solved, 0), root_stress(solved, 1)
+    stress = StressFigures(subsurface_von_mises=peaks, subsurface_depth=depths, root=roots)
+    return Evaluation(solved, patches, nodal, contact, _hertz(solved, contact), stress, _mesh_figures(solved, patch))
+
+
+def _hertz(solved: PairSolution, contact: ContactFigures) -> HertzFigures:
+    plan = solved.mesh.plan
+    loading = plan.loading
+    # Statics gives the force on a lone sliding pair. A share of the load, or a force that history sets, is the FEM's.
+    alone = len(contact.pairs) == 1
+    by_statics = alone and not plan.has_history
+    figures = hertz_figures(
+        plan.pair, replace(loading, single_pair=alone), None if by_statics else contact.normal_force
+    )
+    if contact.pressure is None:
+        return figures.model_copy(update={"applies": False})
+    local = hertz_line(contact.line_load, figures.reduced_radius, contact_modulus(loading.materials))
+    figures = figures.model_copy(update={"local_pressure": local.pressure, "local_half_width": local.half_width})
+    if contact.stick_share:
+        return figures
+    friction = abs(contact.friction_force) / contact.normal_force
+    peaks, depths = zip(
+        *(peak_von_mises(friction, material.poisson_ratio) for material in loading.materials), strict=True
+    )
+    closed_forms = {
+        "shear": friction * local.pressure,
+        "subsurface_von_mises": tuple(peak * local.pressure for peak in peaks),
+        "subsurface_depth": tuple(depth * local.half_width for depth in depths),
+    }
+    return figures.model_copy(update=closed_forms)
+
+
+def _mesh_figures(solved: PairSolution, patch: Patch) -> MeshFigures:
+    mesh = solved.mesh
+    return MeshFigures(
+        nodes=sum(len(body.points) for body in mesh.bodies),
+        dofs=solved.solution.pairing.model.unknowns,
+        elements=sum(len(body.cells) for body in mesh.bodies),
+        element_type=mesh.bodies[0].cell_type,
+        element_size=max(sector.inserts[0].element_size for sector in mesh.sectors),
+        elements_across_patch=elements_across(solved, solved.main, patch.middle) if patch.is_smooth else None,
+        sector_teeth=(len(mesh.sectors[0].teeth), len(mesh.sectors[1].teeth)),
+        half_model=mesh.is_half,
+    )

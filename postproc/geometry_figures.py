@@ -1,0 +1,78 @@
+"""The figures that need no finite elements: dimensions, the path of contact, and Hertz on rigid teeth."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from toothmesh.arrays import length
+from toothmesh.errors import InputError
+from toothmesh.geometry.faults import backlash, clearances
+from toothmesh.geometry.pair import GearPair
+from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
+from toothmesh.postproc.results import GeometryFigures, HertzFigures, PathPoint
+
+
+def geometry_figures(pair: GearPair, loading: Loading | None) -> GeometryFigures:
+    pinion, wheel = pair.teeth
+    return GeometryFigures(
+        contact_ratio=pair.contact_ratio,
+        centre_distance=pair.centre_distance,
+        working_pressure_angle=math.degrees(pair.working_pressure_angle),
+        tip_thickness=(pinion.tip_thickness, wheel.tip_thickness),
+        undercut=(pinion.undercut, wheel.undercut),
+        clearance=min(clearances(pair)) / pair.module,
+        double_convex_height=_double_convex_height(pair),
+        backlash=round(backlash(pair), 9) + 0.0,
+        pitch_diameter=(2 * pinion.generator.pitch_radius, 2 * wheel.generator.pitch_radius),
+        root_diameter=(2 * pinion.generator.root_radius, 2 * wheel.generator.root_radius),
+        form_diameter=(2 * pinion.form_radius, 2 * wheel.form_radius),
+        tip_diameter=(2 * pinion.tip_radius, 2 * wheel.tip_radius),
+        points={name: path_point(pair, rotation, loading) for name, rotation in pair.landmarks.items()},
+    )
+
+
+def path_point(pair: GearPair, rotation: float, loading: Loading | None) -> PathPoint:
+    path = pair.path(rotation)
+    pairs = pressure = None
+    try:
+        if loading is not None:
+            there = replace(loading, rotation=rotation)
+            pairs, pressure = rigid_statics(pair, there).pairs, hertz_figures(pair, there).pressure
+    except InputError:
+        pass  # Friction locks the pair here, though not at the case's own position.
+    return PathPoint(
+        position=pair.fraction(rotation),
+        rotation=math.degrees(rotation - pair.path_ends[0]),
+        distance=float(path.distance),
+        pressure_angle=math.degrees(math.asin(path.normals[0])),
+        diameter=(2 * float(length(path.points)), 2 * float(length(path.points - (pair.centre_distance, 0)))),
+        curvature=(path.curvature[0], path.curvature[1]),
+        reduced_radius=float(path.reduced_radius),
+        specific_sliding=(path.specific_sliding[0], path.specific_sliding[1]),
+        pairs_in_contact=pairs,
+        hertz_pressure=pressure,
+    )
+
+
+def hertz_figures(pair: GearPair, loading: Loading, normal_force: float | None = None) -> HertzFigures:
+    """For `normal_force` spread evenly over the face, or else for the force that rigid statics gives."""
+    statics, radius = rigid_statics(pair, loading), float(pair.path(loading.rotation).reduced_radius)
+    force = statics.normal_force if normal_force is None else normal_force
+    hertz = hertz_line(force / pair.common_width, radius, contact_modulus(loading.materials))
+    return HertzFigures(
+        reduced_radius=radius,
+        normal_force=force,
+        pressure=hertz.pressure,
+        half_width=hertz.half_width,
+        efficiency=statics.efficiency,
+    )
+
+
+def _double_convex_height(pair: GearPair) -> float:
+    """The height, along the line of centres and in modules, of the stretch of path where both flanks are convex."""
+    path = pair.path(np.linspace(*pair.path_ends, 801))
+    flatter = path.curvature.min(axis=0)
+    before, after = flatter[:-1], flatter[1:]
+    convex_share = (np.maximum(before, 0) + np.maximum(after, 0)) / (np.abs(before) + np.abs(after))
+    return float(convex_share @ np.abs(np.diff(path.points[:, 0])) / pair.module)

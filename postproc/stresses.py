@@ -1,0 +1,82 @@
+"""Peak stresses of a solved pair: under the contact, and in the root fillet."""
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from toothmesh.arrays import Floats, Indices, in_space, length, rotate
+from toothmesh.meshing.shapes import shape_functions
+from toothmesh.postproc.half_plane import von_mises
+from toothmesh.postproc.patch import Section
+from toothmesh.solve.gear_pair import PairSolution
+
+_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+# Where a quadratic facet's strain is most accurate. The first coordinate of a swept facet runs along the fillet.
+_STRAIN_POINTS = {
+    "line3": _GAUSS[:, None],
+    "quad9": np.array([(along, across) for along in _GAUSS for across in (0.0, 0.5, 1.0)]),
+    "triangle6": np.array([(1, 1), (4, 1), (1, 4)]) / 6,
+}
+
+
+def _cubic_terms(places: Floats) -> Floats:
+    return np.column_stack([places[:, 0] ** i * places[:, 1] ** j for i in range(4) for j in range(4 - i)])
+
+
+def near_patch(solved: PairSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
+    """A gear's mid-face nodes within `reach` half-widths of pair 0's patch, and their (x, depth) in half-widths."""
+    body, sector, touch = solved.mesh.bodies[gear], solved.mesh.sectors[gear], solved.touches[solved.main]
+    turn, half_width = solved.solution.pairing.turns[gear], section.half_width
+    points = in_space(turn.of(body.points))
+    centre = touch.point + section.centre * rotate(touch.normal, -np.pi / 2)
+    on_plane = np.abs(points[:, 2]) < 1e-7 * sector.tooth.module
+    nodes = np.flatnonzero(on_plane & (length(points[:, :2] - centre) < reach * half_width))
+    s, distance = sector.tooth.locate(sector.placement.to_gear(body.points[nodes, :2]))
+    x = (s - touch.s[gear]) * (-1 if gear else 1) - section.centre
+    return nodes, np.column_stack([x, np.maximum(-distance, 0)]) / half_width
+
+
+def subsurface_peak(solved: PairSolution, gear: int, stress: Floats, section: Section) -> tuple[float, float]:
+    """The largest von Mises stress under pair 0's patch at mid-face, and its depth.
+
+    A cubic through the nodes around the largest nodal value finds the peak between them.
+    """
+    nodes, places = near_patch(solved, gear, section, 1.8)
+    values = von_mises(stress[nodes])
+    top = places[np.argmax(np.where(np.abs(places[:, 0]) < 1.1, values, 0))]
+    radius = max(0.3, np.sort(length(places - top))[min(20, len(places) - 1)])
+    close = length(places - top) <= radius
+    terms = _cubic_terms((places[close] - top) / radius)
+    coefficients = np.linalg.lstsq(terms, values[close], rcond=1e-6)[0]
+    trial = np.stack(np.meshgrid(*[np.linspace(-0.6, 0.6, 61)] * 2), axis=-1).reshape(-1, 2)
+    trial = trial[top[1] + radius * trial[:, 1] >= -1e-9]
+    fitted = _cubic_terms(trial) @ coefficients
+    return float(fitted.max()), float(max(top[1] + radius * trial[fitted.argmax(), 1], 0) * section.half_width)
+
+
+def root_stress(solved: PairSolution, gear: int, tooth: int = 0) -> float:
+    """The largest principal stress on the loaded side's fillet of one tooth, anywhere along the face.
+
+    A free surface is in plane stress, so its own stretching gives the stress, more exactly than the cells below do.
+    """
+    body, material = solved.mesh.bodies[gear], solved.mesh.plan.loading.materials[gear]
+    facets = body.facet_sets[solved.mesh.sectors[gear].group(tooth, "fillet")]
+    values, gradients = shape_functions(body.facet_type, _STRAIN_POINTS[body.facet_type])
+    tangents, stretch = (
+        np.einsum("qnk,fni->fqki", gradients, field[facets])
+        for field in (body.points, solved.solution.displacements[gear])
+    )
+    to_unit = np.linalg.inv(np.linalg.cholesky(tangents @ tangents.swapaxes(2, 3)))
+    gradient = to_unit @ tangents @ stretch.swapaxes(2, 3) @ to_unit.swapaxes(2, 3)
+    strains = np.linalg.eigvalsh(gradient + gradient.swapaxes(2, 3)) / 2
+    across = strains[..., 0] if body.dimension == 3 else 0.0
+    stress = (
+        material.youngs_modulus / (1 - material.poisson_ratio**2) * (strains[..., -1] + material.poisson_ratio * across)
+    )
+    if body.facet_type == "triangle6":
+        return float(stress.max())
+    s, group = np.unique(
+        np.round(body.flank_position[facets] @ values.T / solved.mesh.plan.pair.module, 7), return_inverse=True
+    )
+    along_fillet = np.full(len(s), -np.inf)
+    np.maximum.at(along_fillet, group.ravel(), stress.ravel())
+    return float(CubicSpline(s, along_fillet)(np.linspace(s[0], s[-1], 200)).max())

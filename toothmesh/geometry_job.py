@@ -1,0 +1,44 @@
+"""`toothmesh geometry`."""
+
+import os
+
+import numpy as np
+
+from toothmesh.case_file import CaseSource, load_case
+from toothmesh.design import design_from
+from toothmesh.errors import InputError
+from toothmesh.output import RESULTS, Output
+from toothmesh.postproc.geometry_figures import geometry_figures, hertz_figures, path_point
+from toothmesh.postproc.results import GeometryResult, HertzFigures
+
+_PATH_POINTS = 41
+
+
+def describe(
+    case: CaseSource, output: str | os.PathLike[str] | None = None, *, overwrite: bool = False
+) -> GeometryResult:
+    """Dimensions, path of contact, curvature, sliding and Hertz, with no finite elements.
+
+    A fault such as interference is a warning here. With `output`, results.json is written to that folder.
+    """
+    design = design_from(load_case(case))
+    pair, warnings = design.pair, [*design.warnings, *map(str, design.faults)]
+    loading = hertz = None
+    try:
+        hertz = HertzFigures(reduced_radius=float(pair.path(design.rotation).reduced_radius))
+        if design.case.load.torque is not None:
+            loading = design.loading
+            hertz = hertz_figures(pair, loading)
+    except InputError as error:
+        warnings.append(str(error))
+    result = GeometryResult(
+        case=design.case,
+        warnings=warnings,
+        geometry=geometry_figures(pair, loading),
+        hertz=hertz,
+        path=[path_point(pair, rotation, loading) for rotation in np.linspace(*pair.path_ends, _PATH_POINTS)],
+    )
+    if output is not None:
+        with Output(output, [RESULTS], overwrite).staged() as folder:
+            (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+    return result

@@ -1,0 +1,100 @@
+"""`toothmesh run`."""
+
+import os
+from contextlib import ExitStack
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from toothmesh.analysis import Analysis, analyse, first_plan
+from toothmesh.arrays import Floats
+from toothmesh.case_file import CaseSource, load_case
+from toothmesh.design import design_from
+from toothmesh.geometry.cad_process import CadJob
+from toothmesh.meshing.pair_mesh import PairMesh
+from toothmesh.output import RESULTS, Output
+from toothmesh.postproc.evaluation import Evaluation, evaluate
+from toothmesh.postproc.geometry_figures import geometry_figures
+from toothmesh.postproc.results import RunResult
+from toothmesh.solve.cores import allowed_cores, serial_blas
+from toothmesh.stopwatch import Progress, Stopwatch
+
+if TYPE_CHECKING:
+    from toothmesh.geometry.solids import Reshape
+
+_STEP, _VTU, _PRESSURE, _STRESS = "gears.step", "solution.vtu", "pressure.png", "stress.png"
+
+
+def run(
+    case: CaseSource,
+    output: str | os.PathLike[str] | None = None,
+    *,
+    overwrite: bool = False,
+    reshape: "Reshape | None" = None,
+    progress: Progress | None = None,
+) -> RunResult:
+    """Solve one position: solids, mesh, contact, and the comparison with Hertz.
+
+    With `output`, the results, plots, VTU and STEP are written to that folder.
+    `reshape(name, solid)` may cut holes or a web into the "pinion" and the "wheel" before gmsh fills them; it needs
+    `mesh.source = "solid"`. `progress` is told of each stage.
+    Raises `InputError` for bad input, and `SolutionError` if no trustworthy solution is found.
+    """
+    design = design_from(load_case(case))
+    plan, stopwatch = first_plan(design), Stopwatch(progress)
+    target = None if output is None else Output(output, [RESULTS, _STEP, _VTU, _PRESSURE, _STRESS], overwrite)
+    in_3d = plan.settings.three_dimensional
+    with ExitStack() as stack:
+        cad = stack.enter_context(CadJob(in_3d and not plan.settings.from_solid and allowed_cores() > 1))
+        stack.enter_context(serial_blas())
+        analysis = analyse(plan, stopwatch, reshape)
+        with stopwatch.stage("postproc"):
+            evaluation = evaluate(analysis.solved)
+            if folder := target and stack.enter_context(target.staged()):
+                _write_fields(evaluation, folder)
+        deviation = None
+        if in_3d:
+            with stopwatch.stage("cad"):
+                step, deviation = _checked_step(analysis, cad)
+            if folder:
+                (folder / _STEP).write_bytes(step)
+        result = RunResult(
+            case=design.case,
+            warnings=[*design.warnings, *evaluation.warnings],
+            geometry=geometry_figures(design.pair, plan.loading),
+            hertz=evaluation.hertz,
+            contact=evaluation.contact,
+            stress=evaluation.stress,
+            mesh=evaluation.mesh.model_copy(update={"flank_deviation": deviation}),
+            checks=vars(analysis.solved.solution.checks),
+            timings=stopwatch.seconds,
+        )
+        if folder:
+            (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+    return result
+
+
+def _write_fields(evaluation: Evaluation, folder: Path) -> None:
+    from toothmesh.postproc.plots import png, pressure_plot, stress_plot
+    from toothmesh.postproc.vtu import write_vtu
+
+    write_vtu(evaluation, folder / _VTU)
+    (folder / _PRESSURE).write_bytes(png(pressure_plot(evaluation)))
+    (folder / _STRESS).write_bytes(png(stress_plot(evaluation)))
+
+
+def _checked_step(analysis: Analysis, cad: CadJob) -> tuple[bytes, float]:
+    mesh = analysis.solved.mesh
+    nodes = [_flank_nodes(mesh, gear) for gear in (0, 1)]
+    if not analysis.solids:
+        return cad.result(mesh.sectors, nodes)
+    from toothmesh.geometry.cad_files import checked_step
+
+    return checked_step(analysis.solids, nodes)
+
+
+def _flank_nodes(mesh: PairMesh, gear: int) -> Floats:
+    """In the gear's frame."""
+    body = mesh.bodies[gear]
+    return mesh.sectors[gear].placement.to_gear(body.points[np.isfinite(body.flank_position)])

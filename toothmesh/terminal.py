@@ -1,0 +1,63 @@
+"""What the command line prints. Results go to the standard output; progress and warnings to the standard error."""
+
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+from rich.text import Text
+
+from toothmesh.stopwatch import Progress
+
+if TYPE_CHECKING:
+    from toothmesh.postproc.results import Result
+    from toothmesh.postproc.tables import Table
+
+
+def printable(text: str) -> str:
+    """A user's text without control characters, which a terminal would obey."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def say(message: str) -> None:
+    print(printable(message), file=sys.stderr)
+
+
+def write_utf8(text: str) -> None:
+    """To the standard output, whatever the terminal's encoding: JSON and TOML are UTF-8."""
+    sys.stdout.flush()
+    sys.stdout.buffer.write(text.encode())
+    sys.stdout.flush()
+
+
+@contextmanager
+def progress_line() -> Iterator[Progress]:
+    console = Console(stderr=True)
+    if not console.is_terminal:
+        yield say
+        return
+    with console.status("Starting") as status:
+        yield lambda message: status.update(Text(message))
+
+
+def show(result: "Result", tables: Sequence["Table"], as_json: bool, folder: Path | None) -> None:
+    if as_json:
+        write_utf8(result.to_json())
+    else:
+        console = Console(markup=False, highlight=False, emoji=False)
+        console.print(printable(result.case.name), style="bold")
+        for table in tables:
+            grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
+            for place, title in enumerate(table.header):
+                grid.add_column(title, justify="right" if place else "left")
+            for row in table.rows:
+                grid.add_row(*row)
+            console.print(grid, table.note)
+    for warning in result.warnings:
+        say(f"Warning: {warning}")
+    if folder is not None:
+        say(f"Written to {folder}")
