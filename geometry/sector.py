@@ -11,7 +11,9 @@ from toothmesh.geometry.insert import Insert
 from toothmesh.geometry.pair import Gear, Placement
 from toothmesh.geometry.tooth import Tooth
 
-_SPLINE_POINTS = 60
+# Of the splines, in modules. The flank's is set by its curvature, on which the pressure depends.
+_FLANK_TOLERANCE = 2e-8
+_FILLET_TOLERANCE = 1e-6
 
 
 class Curve(Protocol):
@@ -67,15 +69,16 @@ class Side:
 
     def cad_points(self) -> list[Floats]:
         low, high = sorted((self.start, self.end))
-        pieces = []
-        for span, count in (
-            (self.tooth.land, 3),
-            (self.tooth.fillet, _SPLINE_POINTS),
-            (self.tooth.flank, _SPLINE_POINTS),
-        ):
+        tooth, pieces = self.tooth, []
+        for span, tolerance in ((tooth.land, 0.0), (tooth.fillet, _FILLET_TOLERANCE), (tooth.flank, _FLANK_TOLERANCE)):
             first, last = max(low, span.s[0]), min(high, span.s[-1])
-            if last - first > 1e-5 * self.tooth.module:
-                pieces.append(self.place(span.sample(first, last, count)))
+            if last - first > 1e-5 * tooth.module:
+                points = (
+                    span.spline_points(first, last, tolerance * tooth.module)
+                    if tolerance
+                    else span.sample(first, last, 3)
+                )
+                pieces.append(self.place(points))
         return pieces if self.start < self.end else [piece[::-1] for piece in reversed(pieces)]
 
 

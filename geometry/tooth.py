@@ -10,6 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
@@ -35,6 +36,15 @@ class Span:
         """Points between two arc lengths, evenly spaced in the curve's own, smooth parameter."""
         first, last = np.interp([start, end], self.s, self.parameters)
         return self.evaluate(np.linspace(first, last, count)).points
+
+    def spline_points(self, start: float, end: float, tolerance: float) -> Floats:
+        """As many samples as a cubic spline needs to follow the curve within `tolerance`."""
+        for count in (17, 25, 37, 55, 83, 125, 187, 281, 421):
+            points = self.sample(start, end, 2 * count - 1)
+            between = CubicSpline(np.arange(count), points[::2])(np.arange(count - 1) + 0.5)
+            if length(between - points[1::2]).max() < tolerance:
+                break
+        return points[::2]
 
 
 @dataclass(frozen=True, eq=False)

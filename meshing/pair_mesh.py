@@ -45,12 +45,14 @@ class PairMesh:
         ]
 
     def slave(self, touch: Touch) -> int:
-        """The gear whose flank ends first: at a corner beside the patch, or else at its faces."""
+        """The gear whose flank ends first beside this touch: at its tip, at an undercut, or else at its faces."""
 
-        def rank(gear: int) -> tuple[float, float]:
-            low, high = self.plan.window(gear, touch)
-            corners = [abs(s - touch.s[gear]) for s in self.sectors[gear].tooth.corners if low <= s <= high]
-            return min(corners, default=math.inf), self.sectors[gear].gear.face_width
+        def rank(gear: int) -> tuple[float, ...]:
+            tooth, s = self.sectors[gear].tooth, self.bodies[gear].flank_position[self.contact_facets(gear, touch)]
+            slack = 0.05 * self.plan.element_size(touch.pair)
+            to_tip = tooth.s_tip - touch.s[gear] if s.max() > tooth.s_tip - slack else math.inf
+            at_undercut = tooth.undercut and s.min() - slack < tooth.s_form
+            return to_tip, not at_undercut, self.sectors[gear].gear.face_width
 
         return min((0, 1), key=rank)
 

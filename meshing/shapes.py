@@ -43,7 +43,7 @@ def _nodal_gradients(cell_type: str) -> Floats:
 def nodal_jacobians(points: Floats, cells: Indices, cell_type: str) -> Floats:
     """(cells, nodes, dim, dim): d x_i / d xi_j at every node of every cell."""
     local = points[cells] - points[cells[:, :1]]
-    return np.einsum("cni,qnj->cqij", local, _nodal_gradients(cell_type), optimize=True)
+    return np.tensordot(local, _nodal_gradients(cell_type), axes=(1, 1)).transpose(0, 2, 1, 3)
 
 
 def jacobian_ratio(points: Floats, cells: Indices, cell_type: str) -> Floats:

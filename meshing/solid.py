@@ -26,7 +26,7 @@ from toothmesh.meshing.mesh import BodyMesh, boundary_facets
 from toothmesh.meshing.pair_mesh import PairMesh, refuse_oversize
 from toothmesh.meshing.plan import Plan
 from toothmesh.meshing.shapes import jacobian_ratio
-from toothmesh.meshing.sizing import background_sizes
+from toothmesh.meshing.sizing import SizeField, background_sizes
 
 _TETRA10 = 11
 _GMSH_TO_VTK = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]
@@ -35,8 +35,8 @@ _EDGES = np.array([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)])
 _SMALLEST = 0.07
 _BESIDE_INSERT = 0.16
 _LONGEST_LAYER = 0.4
-# Each retry is finer by this factor.
-_ATTEMPTS = (1.0, 1.15, 1.4, 1.8)
+_ATTEMPTS = 7
+_LEAST_JACOBIAN_RATIO = 0.02
 _NODES_PER_MODULE_OF_FACE = 5000
 
 
@@ -68,9 +68,18 @@ def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh
 
 def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement: float) -> BodyMesh:
     sector = solid.sector
-    for extra in _ATTEMPTS:
-        mesh = _tetrahedra(solid, layers, symmetric, refinement * extra)
-        if mesh is None or jacobian_ratio(mesh.points, mesh.cells, "tetra10").min() <= 0:
+    sizes = _sizes(solid, refinement)
+    for attempt in range(_ATTEMPTS):
+        mesh = _tetrahedra(solid, layers, symmetric, sizes, refinement * (1 + 0.03 * attempt))
+        if mesh is None:
+            sizes = replace(sizes, sizes=0.85 * sizes.sizes)
+            continue
+        # A cell folds where the surface bends more than the cell is thick. Smaller cells there bend less.
+        folded = mesh.points[
+            mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < _LEAST_JACOBIAN_RATIO, :4], :2
+        ]
+        if len(folded):
+            sizes = sizes.including(folded.mean(axis=1), 0.4 * length(np.ptp(folded, axis=1)))
             continue
         mesh = with_boundary_groups(mesh, sector, tolerance=2e-5)
         if not len(mesh.facet_sets["bore"]):
@@ -87,7 +96,9 @@ def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
     )
 
 
-def _tetrahedra(solid: SectorSolid, layers: Floats, symmetric: bool, refinement: float) -> BodyMesh | None:
+def _tetrahedra(
+    solid: SectorSolid, layers: Floats, symmetric: bool, sizes: SizeField, refinement: float
+) -> BodyMesh | None:
     module = solid.sector.tooth.module
     options = {
         "Mesh.Algorithm": 6,
@@ -100,7 +111,7 @@ def _tetrahedra(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
         blocks = list(_find_blocks(gmsh, solid, layers / module, symmetric))
         for block in blocks:
             _make_transfinite(gmsh, block, solid.sector.inserts[block.tooth].rows)
-        _set_sizes(gmsh, solid, refinement)
+        _set_sizes(gmsh, sizes, module, refinement)
         try:
             gmsh.model.mesh.generate(1)
             for block in blocks:
@@ -214,17 +225,23 @@ def _grade_layers(gmsh: Any, block: _Block) -> None:
             gmsh.model.mesh.setNode(tags[place], point, gmsh.model.getParametrization(1, edge, point))
 
 
-def _set_sizes(gmsh: Any, solid: SectorSolid, refinement: float) -> None:
-    sector, module = solid.sector, solid.sector.tooth.module
+def _sizes(solid: SectorSolid, refinement: float) -> SizeField:
+    sector, module = solid.sector, solid.sector.tooth.module / refinement
     sizes = background_sizes(sector, refinement)
+    sizes = replace(sizes, sizes=np.maximum(sizes.sizes, _SMALLEST * module))
     for index, insert in sector.inserts.items():
         floor = rotate(insert.inner(np.linspace(0, insert.columns, 7)), index * sector.tooth.pitch_angle)
-        sizes = sizes.including(floor, np.full(len(floor), _BESIDE_INSERT * module / refinement))
+        ends = np.array([Seam(insert, index).wall(column).start for column in (0, insert.columns)])
+        sizes = sizes.including(np.concatenate([floor, ends]), np.full(len(floor) + 2, _BESIDE_INSERT * module))
+    return sizes
+
+
+def _set_sizes(gmsh: Any, sizes: SizeField, module: float, refinement: float) -> None:
     sources, source_sizes = sizes.sources / module @ (1, 1j), sizes.sizes / module
 
     def size_at(dimension: int, tag: int, x: float, y: float, z: float, by_curvature: float) -> float:
         wanted = (source_sizes + sizes.growth * np.abs(sources - complex(x, y))).min()
-        return max(min(wanted, by_curvature), _SMALLEST / refinement)
+        return min(wanted, max(by_curvature, _SMALLEST / refinement))
 
     gmsh.model.mesh.setSizeCallback(size_at)
 
@@ -264,13 +281,12 @@ def _untangle(mesh: BodyMesh) -> None:
         fixed[mesh.cells[cells]] = True
     folded = mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < 0.05]
     nodes = np.unique(folded[~fixed[folded]])
-    moves = np.vstack([np.eye(3), -np.eye(3)])
+    moves = np.array(list(product((0.0, 1.0, -1.0), repeat=3)))
     around = {node: mesh.cells[(mesh.cells == node).any(axis=1)] for node in nodes}
-    for share in (0.1, 0.1, 0.03, 0.03, 0.01, 0.01):
+    for share in (0.1, 0.1, 0.03, 0.03, 0.01, 0.01, 0.003, 0.003):
         for node, cells in around.items():
-            start, step = mesh.points[node].copy(), share * length(np.ptp(mesh.points[cells[:, :4]], axis=1)).min()
-            trials = []
-            for move in (np.zeros(3), *moves):
-                mesh.points[node] = start + step * move
-                trials.append((min(jacobian_ratio(mesh.points, cells, "tetra10").min(), 0.1), -abs(move).sum(), *move))
-            mesh.points[node] = start + step * np.array(max(trials)[2:])
+            local = mesh.points[cells]
+            step = share * length(np.ptp(local[:, :4], axis=1)).min()
+            trials = (local + step * moves[:, None, None] * (cells == node)[..., None]).reshape(-1, 3)
+            ratios = jacobian_ratio(trials, np.arange(len(trials)).reshape(-1, 10), "tetra10").reshape(len(moves), -1)
+            mesh.points[node] += step * moves[np.argmax(np.minimum(ratios, 0.15).sum(axis=1))]

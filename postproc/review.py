@@ -29,7 +29,7 @@ def corrected_plan(solved: PairSolution, plan: Plan) -> Plan:
         half_width = max(plan.half_width(touch, section.line_load), SMALLEST_PATCH * plan.pair.module)
         if solved.outgrows_insert(index):
             wider = max(half_width, planned.half_width)
-            widening = planned.widening * max(1.1, _WIDENING * planned.half_width / wider)
+            widening = planned.widening**1.5 * max(1.1, _WIDENING * planned.half_width / wider)
             plan = plan.changed(touch.pair, replace(planned, half_width=wider, widening=widening))
         elif patch.on_corner or (touch.pair != 0 and force < LEAST_SHARE * total):
             continue

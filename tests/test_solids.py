@@ -1,0 +1,144 @@
+"""The CadQuery solids, their files, and meshes made by filling them."""
+
+import math
+
+import cadquery as cq
+import meshio
+import numpy as np
+import pytest
+from builders import design, plan, section_area, spur
+from pytest import approx
+
+import toothmesh
+from toothmesh.arrays import length, polar_angle
+from toothmesh.geometry.cad_files import checked_step
+from toothmesh.geometry.sector import Sector, centred_teeth
+from toothmesh.geometry.solids import build_solid
+
+SOLID = {"mesh.source": "solid"}
+
+
+def exact_volume(gear, teeth):
+    return section_area(Sector("", gear, centred_teeth(teeth), None)) * gear.face_width
+
+
+def volume(shape):
+    return cq.Shape.computeMass(shape, 1e-9)
+
+
+@pytest.mark.parametrize(
+    ("name", "overrides"),
+    [
+        ("fzg-c", {"load.position": "A"}),
+        ("protasov", {}),
+        ("reference", {"pair.teeth": [10, 40], "load.position": "A"}),
+    ],
+)
+def test_step_reads_back_as_named_valid_bodies_of_the_right_volume(tmp_path, name, overrides):
+    toothmesh.export(toothmesh.load_case(name, overrides), tmp_path)
+    bodies = {child.name: child.obj for child in cq.Assembly.importStep(str(tmp_path / "gears.step")).children}
+    assert {"pinion", "wheel", "pinion_tooth2_insert", "wheel_tooth2_insert"} <= set(bodies)
+    assert all(body.isValid() for body in bodies.values())
+    for gear_name, gear in zip(("pinion", "wheel"), design(name, overrides).pair.gears, strict=True):
+        found = sum(volume(body) for label, body in bodies.items() if label.startswith(gear_name))
+        assert found == approx(exact_volume(gear, 3), rel=1e-6)
+
+
+def test_whole_gears_stand_in_mesh(tmp_path):
+    case = spur(2, [20, 40]) | {"load": {"position": 0.3}}
+    toothmesh.export(case, tmp_path, "step", full=True)
+    pinion, wheel = sorted(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=volume)
+    assert volume(pinion) == approx(exact_volume(design(case).pair.gears[0], 20), rel=1e-6)
+    assert wheel.Center().toTuple() == approx((60, 0, 0), abs=1e-3)
+    assert pinion.distance(wheel) < 1e-4
+    backed_off = toothmesh.load_case(case, {"pair.backlash": 0.1})
+    toothmesh.export(backed_off, tmp_path, "step", full=True, overwrite=True)
+    pinion, wheel = sorted(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=volume)
+    assert pinion.rotate((0, 0, 0), (0, 0, 1), -0.05).distance(wheel) == approx(
+        math.radians(0.05) * 20 * math.cos(math.radians(20)), rel=0.01
+    )
+
+
+@pytest.mark.parametrize("full", [False, True])
+def test_stl_is_watertight_and_within_its_chord_tolerance(tmp_path, full):
+    toothmesh.export("fzg-c", tmp_path, "stl", full=full, chord_tolerance=0.001)
+    surface = meshio.read(tmp_path / "pinion.stl")
+    points, triangles = surface.points.astype(float), surface.cells_dict["triangle"]
+    edges = {tuple(edge) for edge in triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).tolist()}
+    assert len(edges) == 3 * len(triangles) and all((b, a) in edges for a, b in edges)
+
+    fzg = design("fzg-c")
+    walls = points[triangles[np.ptp(points[triangles, 2], axis=1) > 0]]
+    middles = fzg.pair.placements(fzg.rotation)[0].to_gear((walls + np.roll(walls, 1, axis=1)).reshape(-1, 3) / 2)[
+        :, :2
+    ]
+    tooth = fzg.pair.teeth[0]
+    on_side = (polar_angle(middles) > 0.035) & (polar_angle(middles) < math.pi / 16) & (length(middles) > 31)
+    assert on_side.sum() > 50
+    assert np.abs(tooth.locate(middles[on_side])[1]).max() < 0.001
+
+
+def test_a_mesh_off_its_solid_is_caught():
+    sector = plan("fzg-c").sectors()[0]
+    flank = sector.tooth.side(np.linspace(sector.tooth.s_form, sector.tooth.s_tip, 9))
+    on, off = (np.column_stack([flank.points + lift * flank.normals, np.linspace(0, 7, 9)]) for lift in (0, 1e-3))
+    assert checked_step([build_solid(sector)], [on])[1] < 1e-6
+    with pytest.raises(toothmesh.SolutionError, match="0.001 mm off its solid"):
+        checked_step([build_solid(sector)], [off])
+
+
+def test_the_two_mesh_sources_agree(solved):
+    swept, filled = solved("fzg-c"), solved("fzg-c", SOLID)
+    assert filled.mesh.element_type == "tetra10" and filled.mesh.half_model
+    for key in ("pressure", "max_pressure", "half_width", "transmission_error", "normal_force"):
+        assert getattr(filled.contact, key) == approx(getattr(swept.contact, key), rel=0.02)
+    assert filled.stress.subsurface_von_mises == approx(swept.stress.subsurface_von_mises, rel=0.02)
+    assert filled.stress.root == approx(swept.stress.root, rel=0.02)
+    assert filled.contact.pressure == approx(filled.hertz.local_pressure, rel=0.005)
+
+
+def test_a_web_and_a_hole_are_solved_and_exported(solved, tmp_path):
+    def lighten(name, solid):
+        if name == "pinion":
+            return solid
+        recess = cq.Workplane().workplane(offset=2).circle(46).circle(38).extrude(5)
+        hole = cq.Workplane().center(42, 0).circle(2).extrude(7, both=True)
+        return cq.Workplane(obj=solid).cut(recess).cut(recess.mirror("XY")).cut(hole)
+
+    webbed, plain = (
+        toothmesh.run(toothmesh.load_case("fzg-c", SOLID), tmp_path, reshape=lighten),
+        solved("fzg-c", SOLID),
+    )
+    assert webbed.mesh.half_model
+    assert webbed.contact.transmission_error > 1.05 * plain.contact.transmission_error
+    assert webbed.contact.line_load > plain.contact.line_load  # the web stiffens the middle
+    gears = design("fzg-c").pair.gears
+    removed = math.pi * (46**2 - 38**2) * 10 * 3 / 24 + math.pi * 2**2 * 4
+    exported = sum(map(volume, cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals()))
+    assert exported == approx(exact_volume(gears[0], 3) + exact_volume(gears[1], 3) - removed, rel=1e-5)
+
+
+def test_a_web_on_one_side_drops_the_symmetry_plane():
+    def recess_one_side(name, solid):
+        return solid.cut(cq.Solid.makeCylinder(46, 9, (0, 0, -2))) if name == "wheel" else solid
+
+    result = toothmesh.run(
+        toothmesh.load_case("fzg-c", SOLID | {"mesh.elements_across_patch": 4}), reshape=recess_one_side
+    )
+    face = result.contact.face
+    assert not result.mesh.half_model
+    assert np.interp(-5, face.z, face.line_load) > 1.1 * np.interp(5, face.z, face.line_load)
+
+
+@pytest.mark.parametrize(
+    ("overrides", "reshape", "words"),
+    [
+        ({}, lambda name, solid: solid, "mesh.source"),
+        (SOLID, lambda name, solid: None, "0 solids"),
+        (SOLID, lambda name, solid: solid.cut(cq.Solid.makeBox(200, 200, 1, (-100, -100, 1))), "2 solids"),
+        (SOLID, lambda name, solid: solid.cut(cq.Solid.makeBox(9, 9, 1, (34, 0, 1))), "contact insert"),
+    ],
+)
+def test_a_reshape_that_cannot_be_solved_is_refused(overrides, reshape, words):
+    with pytest.raises(toothmesh.InputError, match=words):
+        toothmesh.run(toothmesh.load_case("fzg-c", overrides), reshape=reshape)
