@@ -1,7 +1,7 @@
-"""STEP and STL files of sector solids, in mm and in mesh position."""
+"""STEP files of sector solids, in mm and in mesh position."""
 
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from toothmesh.arrays import Floats
@@ -12,30 +12,16 @@ from toothmesh.geometry.solids import SectorSolid, cq, distances_to_faces, place
 FLANK_TOLERANCE = 2e-5
 
 
-def _written(suffix: str, write: Callable[[str], object]) -> bytes:
-    # OpenCASCADE writes only to files.
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, f"gears{suffix}")
-        write(str(path))
-        return path.read_bytes()
-
-
 def step_file(solids: Sequence[SectorSolid]) -> bytes:
     """Every body under its own name."""
     assembly = cq.Assembly(name="gear_pair")
     for solid in solids:
         for name, part in solid.named.items():
             assembly.add(placed(part, solid.sector), name=name)
-    return _written(".step", assembly.export)
-
-
-def stl_file(solid: SectorSolid, chord_tolerance: float) -> bytes:
-    """One watertight surface, so the sector must have no inserts."""
-    shape = placed(solid.body, solid.sector)
-    # The mesher takes its tolerance as a target, which it can miss by a half.
-    return _written(
-        ".stl", lambda path: shape.exportStl(path, chord_tolerance / 2, 0.5, relative=False, parallel=False)
-    )
+    # OpenCASCADE writes only to files.
+    with tempfile.TemporaryDirectory() as folder:
+        assembly.export(str(path := Path(folder, "gears.step")))
+        return path.read_bytes()
 
 
 def checked_step(solids: Sequence[SectorSolid], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:

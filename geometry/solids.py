@@ -104,11 +104,11 @@ def placed(shape: cq.Solid, sector: Sector) -> cq.Solid:
 
 def distances_to_faces(solids: Sequence[cq.Solid], points: Floats, close_enough: float) -> Floats:
     """From each point to the nearest curved face. A point is not tried again once it is `close_enough` to one."""
-    best = np.full(len(points), np.inf)
+    best, margin = np.full(len(points), np.inf), 1e4 * close_enough
     for face in (face for solid in solids for face in solid.Faces() if face.geomType() != "PLANE"):
         box = face.BoundingBox()
         low, high = np.array([(box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)])
-        nearby = ((low - close_enough < points) & (points < high + close_enough)).all(axis=1) & (best > close_enough)
+        nearby = ((low - margin < points) & (points < high + margin)).all(axis=1) & (best > close_enough)
         surface = ShapeAnalysis_Surface(BRep_Tool.Surface_s(face.wrapped))
         u_low, u_high, v_low, v_high = face._uvBounds()
         for index in np.flatnonzero(nearby):

@@ -14,7 +14,7 @@ _IDLE_FILLET = (0.6, 1.2)
 _SMALLEST_ON_FILLET = 0.004
 _LOADED_TOOTH = 0.45
 _IDLE_TOOTH = 0.8
-_GROWTH = 0.75
+_GROWTH = 0.65
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,6 +27,7 @@ from toothmesh.meshing.pair_mesh import PairMesh, refuse_oversize
 from toothmesh.meshing.plan import Plan
 from toothmesh.meshing.shapes import jacobian_ratio
 from toothmesh.meshing.sizing import SizeField, background_sizes
+from toothmesh.meshing.untangle import untangle
 
 _TETRA10 = 11
 _GMSH_TO_VTK = [0, 1, 2, 3, 4, 5, 6, 7, 9, 8]
@@ -79,7 +80,7 @@ def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
             mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < _LEAST_JACOBIAN_RATIO, :4], :2
         ]
         if len(folded):
-            sizes = sizes.including(folded.mean(axis=1), 0.4 * length(np.ptp(folded, axis=1)))
+            sizes = sizes.including(folded.reshape(-1, 2), 0.55 * sizes(folded.reshape(-1, 2)))
             continue
         mesh = with_boundary_groups(mesh, sector, tolerance=2e-5)
         if not len(mesh.facet_sets["bore"]):
@@ -140,7 +141,9 @@ def _tetrahedra(
         for index in solid.inserts
     }
     mesh = BodyMesh(by_tag[used], connectivity.reshape(-1, 10), "tetra10", cell_sets)
-    _untangle(mesh)
+    fixed = np.zeros(len(used), dtype=bool)
+    fixed[boundary_facets(mesh.cells, "tetra10")] = True
+    untangle(mesh, fixed)
     return mesh
 
 
@@ -271,22 +274,3 @@ def _move_onto_grid(
     levels = block.z * solid.sector.tooth.module
     z = sum(levels[np.abs(points[end, 2, None] - levels).argmin(axis=1)] for end in (first, second)) / 2
     points[nodes] = np.column_stack([rotate(on_grid, block.tooth * solid.sector.tooth.pitch_angle), z])
-
-
-def _untangle(mesh: BodyMesh) -> None:
-    """Where a curved boundary edge folds its cell, bends the cell's inner edges along with it. Works in place."""
-    fixed = np.zeros(len(mesh.points), dtype=bool)
-    fixed[boundary_facets(mesh.cells, "tetra10")] = True
-    for cells in mesh.cell_sets.values():
-        fixed[mesh.cells[cells]] = True
-    folded = mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < 0.05]
-    nodes = np.unique(folded[~fixed[folded]])
-    moves = np.array(list(product((0.0, 1.0, -1.0), repeat=3)))
-    around = {node: mesh.cells[(mesh.cells == node).any(axis=1)] for node in nodes}
-    for share in (0.1, 0.1, 0.03, 0.03, 0.01, 0.01, 0.003, 0.003):
-        for node, cells in around.items():
-            local = mesh.points[cells]
-            step = share * length(np.ptp(local[:, :4], axis=1)).min()
-            trials = (local + step * moves[:, None, None] * (cells == node)[..., None]).reshape(-1, 3)
-            ratios = jacobian_ratio(trials, np.arange(len(trials)).reshape(-1, 10), "tetra10").reshape(len(moves), -1)
-            mesh.points[node] += step * moves[np.argmax(np.minimum(ratios, 0.15).sum(axis=1))]

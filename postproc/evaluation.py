@@ -13,7 +13,7 @@ from toothmesh.solve.cores import for_both
 from toothmesh.solve.gear_pair import PairSolution
 
 # A difference from Hertz beyond this is not the mesh's doing.
-_NOTABLE_DIFFERENCE = 0.02
+_NOTABLE_DIFFERENCE = 0.01
 _COARSE = 5.5
 
 

@@ -18,8 +18,10 @@ _STRAIN_POINTS = {
 }
 
 
-def _cubic_terms(places: Floats) -> Floats:
-    return np.column_stack([places[:, 0] ** i * places[:, 1] ** j for i in range(4) for j in range(4 - i)])
+def _polynomial_terms(places: Floats, degree: int) -> Floats:
+    return np.column_stack(
+        [places[:, 0] ** i * places[:, 1] ** j for i in range(degree + 1) for j in range(degree + 1 - i)]
+    )
 
 
 def near_patch(solved: PairSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
@@ -45,11 +47,11 @@ def subsurface_peak(solved: PairSolution, gear: int, stress: Floats, section: Se
     top = places[np.argmax(np.where(np.abs(places[:, 0]) < 1.1, values, 0))]
     radius = max(0.3, np.sort(length(places - top))[min(20, len(places) - 1)])
     close = length(places - top) <= radius
-    terms = _cubic_terms((places[close] - top) / radius)
+    terms = _polynomial_terms((places[close] - top) / radius, 3)
     coefficients = np.linalg.lstsq(terms, values[close], rcond=1e-6)[0]
     trial = np.stack(np.meshgrid(*[np.linspace(-0.6, 0.6, 61)] * 2), axis=-1).reshape(-1, 2)
     trial = trial[top[1] + radius * trial[:, 1] >= -1e-9]
-    fitted = _cubic_terms(trial) @ coefficients
+    fitted = _polynomial_terms(trial, 3) @ coefficients
     return float(fitted.max()), float(max(top[1] + radius * trial[fitted.argmax(), 1], 0) * section.half_width)
 
 
@@ -72,11 +74,19 @@ def root_stress(solved: PairSolution, gear: int, tooth: int = 0) -> float:
     stress = (
         material.youngs_modulus / (1 - material.poisson_ratio**2) * (strains[..., -1] + material.poisson_ratio * across)
     )
+    s = body.flank_position[facets] @ values.T / solved.mesh.plan.pair.module
     if body.facet_type == "triangle6":
-        return float(stress.max())
-    s, group = np.unique(
-        np.round(body.flank_position[facets] @ values.T / solved.mesh.plan.pair.module, 7), return_inverse=True
-    )
+        z = body.points[facets, 2] @ values.T / solved.mesh.plan.pair.module
+        return _peak_of_scatter(s.ravel(), z.ravel(), stress.ravel())
+    s, group = np.unique(np.round(s, 7), return_inverse=True)
     along_fillet = np.full(len(s), -np.inf)
     np.maximum.at(along_fillet, group.ravel(), stress.ravel())
     return float(CubicSpline(s, along_fillet)(np.linspace(s[0], s[-1], 200)).max())
+
+
+def _peak_of_scatter(s: Floats, z: Floats, stress: Floats) -> float:
+    """Unstructured facets scatter about the true stress, so their largest value is too high. Lengths are in modules."""
+    top = np.argmax(stress)
+    close = np.argsort(np.hypot(s - s[top], (z - z[top]) / 5))[:40]
+    terms = _polynomial_terms(np.column_stack([s - s[top], z - z[top]])[close], 2)
+    return float((terms @ np.linalg.lstsq(terms, stress[close], rcond=None)[0]).max())

@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 import pytest
-from builders import spur
+from builders import design, spur
 from pytest import approx
 from random_pairs import random_case
+from scipy.interpolate import CubicSpline
 
 import toothmesh
+from toothmesh.arrays import cross
 from toothmesh.meshing import plan
 from toothmesh.postproc.half_plane import peak_von_mises
 
@@ -33,11 +35,41 @@ def test_plane_strain_meets_hertz(plane, name):
 
 
 @pytest.mark.parametrize("position", [0.15, 0.35, 0.65, 0.85])
-@pytest.mark.parametrize("name", HERTZ)
+@pytest.mark.parametrize("name", ["reference", "fzg-c", "leshenko"])
 def test_plane_strain_meets_hertz_along_the_path(plane, name, position):
     result = plane(name, {"load.position": position})
     assert result.contact.pressure == approx(result.hertz.pressure, rel=0.005)
     assert result.contact.half_width == approx(result.hertz.half_width, rel=0.01)
+
+
+def half_plane_peak(pair, rotation, line_load, modulus, reach):
+    """Two half-planes with the flanks' true gap, as strips of constant pressure (Johnson, section 2.5)."""
+    path, edges = pair.path(rotation), np.linspace(-reach, reach, 402)
+    x, gap = (edges[1:] + edges[:-1]) / 2, 0
+    for gear, (tooth, placement) in enumerate(zip(pair.teeth, pair.placements(rotation), strict=True)):
+        flank = placement.to_pair(tooth.side(path.s[gear] + 1.2 * edges).points) - path.points
+        along = cross(flank, path.normals)
+        gap += (1 if gear else -1) * CubicSpline(np.sort(along), (flank @ path.normals)[np.argsort(along)])(x)
+    offset = x[:, None] - edges
+    compliance = 2 / (math.pi * modulus) * np.diff(offset * np.log(np.abs(offset) / (100 * reach)), axis=1)
+    closed = np.ones(len(x), dtype=bool)
+    while True:
+        rigid, shape = np.linalg.solve(compliance[closed][:, closed], np.column_stack([np.ones(len(x)), gap])[closed]).T
+        pressure = rigid * (line_load / (edges[1] - edges[0]) + shape.sum()) / rigid.sum() - shape
+        if pressure.min() >= 0:
+            return pressure.max()
+        closed[closed] = pressure > 0
+
+
+@pytest.mark.parametrize(("position", "hertz_holds"), [(0.15, False), (0.35, True), (0.65, True), (0.8, True)])
+def test_evolute_flanks_meet_hertz_unless_their_curvature_varies_across_the_patch(plane, position, hertz_holds):
+    result, evolute = plane("protasov", {"load.position": position}), design("protasov", {"load.position": position})
+    exact = half_plane_peak(
+        evolute.pair, evolute.rotation, result.contact.line_load, 212000 / 1.82, 1.3 * result.hertz.half_width
+    )
+    assert result.contact.pressure == approx(exact, rel=0.003)
+    assert (result.contact.pressure == approx(result.hertz.pressure, rel=0.005)) == hertz_holds
+    assert any("differs from Hertz" in warning for warning in result.warnings) != hertz_holds
 
 
 @pytest.mark.parametrize("name", HERTZ)
@@ -104,7 +136,8 @@ def test_rolling_history_reverses_friction_gradually_through_stick(plane):
 
 
 def test_each_gear_has_its_own_material(plane):
-    result = plane("reference", {"material.youngs_modulus": [210000, 70000], "material.poisson_ratio": [0.3, 0.34]})
+    materials = {"material.youngs_modulus": [210000, 70000], "material.poisson_ratio": [0.3, 0.34]}
+    result = plane("reference", materials | {"load.single_pair": True})
     modulus = 1 / ((1 - 0.3**2) / 210000 + (1 - 0.34**2) / 70000)
     assert result.contact.pressure == approx(math.sqrt(106.418 * modulus / (math.pi * 22.8013)), rel=0.005)
     assert result.contact.transmission_error > 1.8 * plane("reference").contact.transmission_error

@@ -6,7 +6,15 @@ import pytest
 
 import toothmesh
 
-CLEAN = 'name = "Zahnräder"\n[pair]\nmodule = 4.5\nteeth = [16, 24]\nface_width = 14\n[load]\ntorque = 302\nposition = "B"\n'
+CLEAN = """name = "Zahnräder"
+[pair]
+module = 4.5
+teeth = [16, 24]
+face_width = 14
+[load]
+torque = 302
+position = "B"
+"""
 EXPECTED = {
     "name": "Zahnräder",
     "pair": {"module": 4.5, "teeth": [16, 24], "face_width": [14, 14]},

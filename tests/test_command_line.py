@@ -18,9 +18,11 @@ from toothmesh.cli import main
 
 PLANE = ["--set", "mesh.model=plane-strain"]
 RESULT_KEYS = {
-    "geometry": "contact_ratio centre_distance working_pressure_angle tip_thickness undercut clearance double_convex_height",
+    "geometry": "contact_ratio centre_distance working_pressure_angle tip_thickness undercut clearance "
+    "double_convex_height",
     "hertz": "pressure half_width reduced_radius local_pressure",
-    "contact": "pressure nodal_pressure half_width max_pressure normal_force load_share pressure_error efficiency transmission_error",
+    "contact": "pressure nodal_pressure half_width max_pressure normal_force load_share pressure_error efficiency "
+    "transmission_error",
     "stress": "subsurface_von_mises subsurface_depth root",
     "mesh": "nodes dofs",
     "timings": "cad mesh solve postproc",
@@ -106,7 +108,7 @@ def test_a_printed_case_is_a_case_file(capsys):
         ("pair.module=0.0045", ["pair.module", "metres"]),
         ("material.youngs_modulus=206", ["material.youngs_modulus", "GPa"]),
         ("material.youngs_modulus=2.06e11", ["material.youngs_modulus", "like Pa"]),
-        ("pair.profile_shift=[1.9, 0]", ["pair.tip_diameter", "pinion's teeth are pointed", "Reduce"]),
+        ("pair.tip_diameter=[216, 410]", ["pair.tip_diameter", "pinion's teeth are pointed", "Reduce"]),
         ("pair.tip_diameter=[210, 412.4]", ["pair.tip_diameter", "interference", "fillet"]),
         ("pair.tip_diameter=[213, 410]", ["pair.tip_diameter", "interference", "root circle"]),
         ("pair.tip_diameter=[150, 410]", ["pair.tip_diameter", "no flank"]),

@@ -61,7 +61,7 @@ def test_the_outline_is_what_a_rolled_rack_leaves(teeth, shift):
     tooth = design(spur(1, [teeth, 60], profile_shift=[shift, 0])).pair.teeth[0]
     points = tooth.side(np.linspace(0, tooth.s_tip, 120)).points
     alpha, rounding, radius = math.radians(20), 0.38, teeth / 2
-    turn = np.linspace(-8, 8, 8001)[:, None] / teeth
+    turn = np.linspace(-11, 11, 12001)[:, None] / teeth
     seen = rotate(np.broadcast_to(points, (len(turn), *points.shape)), turn)
     height, across = seen[..., 0] - radius - shift, seen[..., 1] - radius * turn
     # The tool is a wedge with a flat tip, grown by the rounding radius.

@@ -7,10 +7,12 @@ import meshio
 import numpy as np
 import pytest
 from builders import design, plan, section_area, spur
+from OCP.BRepGProp import BRepGProp
+from OCP.GProp import GProp_GProps
 from pytest import approx
 
 import toothmesh
-from toothmesh.arrays import length, polar_angle
+from toothmesh.arrays import cross, length, polar_angle
 from toothmesh.geometry.cad_files import checked_step
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.solids import build_solid
@@ -23,7 +25,10 @@ def exact_volume(gear, teeth):
 
 
 def volume(shape):
-    return cq.Shape.computeMass(shape, 1e-9)
+    # CadQuery's own Volume() does not integrate splines span by span, and is off by 1e-5.
+    properties = GProp_GProps()
+    BRepGProp.VolumePropertiesGK_s(shape.wrapped, properties, 1e-9, False, True)
+    return properties.Mass()
 
 
 @pytest.mark.parametrize(
@@ -68,6 +73,10 @@ def test_stl_is_watertight_and_within_its_chord_tolerance(tmp_path, full):
     assert len(edges) == 3 * len(triangles) and all((b, a) in edges for a, b in edges)
 
     fzg = design("fzg-c")
+    cap = points[triangles[(points[triangles, 2] > 0).all(axis=1)]]
+    areas = cross(cap[:, 1] - cap[:, 0], cap[:, 2] - cap[:, 0]) / 2
+    assert areas.min() > 0
+    assert 14 * areas.sum() == approx(exact_volume(fzg.pair.gears[0], 16 if full else 3), rel=1e-4)
     walls = points[triangles[np.ptp(points[triangles, 2], axis=1) > 0]]
     middles = fzg.pair.placements(fzg.rotation)[0].to_gear((walls + np.roll(walls, 1, axis=1)).reshape(-1, 3) / 2)[
         :, :2

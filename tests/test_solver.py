@@ -168,7 +168,7 @@ def test_cattaneo_mindlin(sideways):
 
 def test_steady_rolling_gives_carters_traction():
     """Johnson, section 8.3: at half the creep that slides, half the patch sticks and Q = 0.75 mu P."""
-    friction, travel, steps = 0.3, 6 * HALF_WIDTH, 72
+    friction, travel, steps = 0.3, 14 * HALF_WIDTH, 168
     creep = 0.5 * friction * HALF_WIDTH / (RADIUS / 2)
     model, faces = rollers(HALF_WIDTH / 12, (-1.5 * HALF_WIDTH, 1.5 * HALF_WIDTH + travel))
 

@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import replace
+
+import meshio
 
 from toothmesh.analysis import first_plan
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
+from toothmesh.geometry.facets import closed_surface
 from toothmesh.geometry.pair import GEAR_NAMES
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.output import RESULTS, Output
@@ -48,16 +50,16 @@ def export(
         case=design.case, warnings=list(design.warnings), geometry=geometry_figures(design.pair, None), files=files
     )
 
-    from toothmesh.geometry.cad_files import step_file, stl_file
-    from toothmesh.geometry.solids import build_solid
-
     with target.staged() as folder:
         if "step" in chosen:
+            from toothmesh.geometry.cad_files import step_file
+            from toothmesh.geometry.solids import build_solid
+
             (folder / _FILES["step"][0]).write_bytes(step_file([build_solid(sector) for sector in sectors]))
         if "stl" in chosen:
             for name, sector in zip(_FILES["stl"], sectors, strict=True):
-                solid = build_solid(replace(sector, inserts={}))
-                (folder / name).write_bytes(stl_file(solid, chord_tolerance or _CHORD_TOLERANCE * module))
+                points, triangles = closed_surface(sector, chord_tolerance or _CHORD_TOLERANCE * module)
+                meshio.write(folder / name, meshio.Mesh(points, [("triangle", triangles)]), binary=True)
         (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
     return result
 
