@@ -36,7 +36,7 @@ _EDGES = np.array([(0, 1), (1, 2), (0, 2), (0, 3), (1, 3), (2, 3)])
 _SMALLEST = 0.07
 _BESIDE_INSERT = 0.16
 _LONGEST_LAYER = 0.4
-_ATTEMPTS = 7
+_ATTEMPTS = 4
 _LEAST_JACOBIAN_RATIO = 0.02
 _NODES_PER_MODULE_OF_FACE = 5000
 
@@ -59,15 +59,17 @@ def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh
     meshed_width = sum(widths) / plan.pair.module / (2 if symmetric else 1)
     refuse_oversize(round(_NODES_PER_MODULE_OF_FACE * meshed_width * refinement**2))
     largest = min(_LONGEST_LAYER * plan.pair.module, min(widths) / 10) / refinement
-    layers = face_layers(widths, plan.edge_zone / refinement, 1.6, largest, symmetric=True)
-    pinion, wheel = (
-        _mesh_solid(s, z, symmetric, refinement).placed(s.sector.placement) for s, z in zip(solids, layers, strict=True)
-    )
-    refuse_oversize(len(pinion.points) + len(wheel.points))
-    return PairMesh(plan, sectors, (pinion, wheel))
+    # The cells beside an insert are as large as its layers are long, which can be too large for a fillet there.
+    for shortening in (1.0, 0.5, 0.25):
+        layers = face_layers(widths, plan.edge_zone / refinement, 1.6, shortening * largest, symmetric=True)
+        pinion = _mesh_solid(solids[0], layers[0], symmetric, refinement)
+        if pinion and (wheel := _mesh_solid(solids[1], layers[1], symmetric, refinement)):
+            refuse_oversize(len(pinion.points) + len(wheel.points))
+            return PairMesh(plan, sectors, (pinion.placed(sectors[0].placement), wheel.placed(sectors[1].placement)))
+    raise SolutionError('gmsh found no valid tetrahedra. Raise mesh.refinement, or use mesh.source = "swept".')
 
 
-def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement: float) -> BodyMesh:
+def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement: float) -> BodyMesh | None:
     sector = solid.sector
     sizes = _sizes(solid, refinement)
     for attempt in range(_ATTEMPTS):
@@ -92,9 +94,7 @@ def _mesh_solid(solid: SectorSolid, layers: Floats, symmetric: bool, refinement:
         facets = boundary_facets(mesh.cells, "tetra10")
         on_plane = (np.abs(mesh.points[facets, 2]) < 1e-7 * sector.tooth.module).all(axis=1)
         return replace(mesh, facet_sets=mesh.facet_sets | {"symmetry": facets[on_plane]})
-    raise SolutionError(
-        f'gmsh found no valid tetrahedra for the {sector.name}. Raise mesh.refinement, or use mesh.source = "swept".'
-    )
+    return None
 
 
 def _tetrahedra(
@@ -118,6 +118,8 @@ def _tetrahedra(
             for block in blocks:
                 _grade_layers(gmsh, block)
             gmsh.model.mesh.generate(3)
+            # This removes flat cells whose four vertices all lie on a surface, which would fold when it curves.
+            gmsh.model.mesh.optimize("Netgen")
             gmsh.model.mesh.setOrder(2)
         except Exception:  # gmsh raises nothing more specific
             return None
@@ -231,7 +233,9 @@ def _grade_layers(gmsh: Any, block: _Block) -> None:
 def _sizes(solid: SectorSolid, refinement: float) -> SizeField:
     sector, module = solid.sector, solid.sector.tooth.module / refinement
     sizes = background_sizes(sector, refinement)
-    sizes = replace(sizes, sizes=np.maximum(sizes.sizes, _SMALLEST * module))
+    # For the same root stress, triangles on the fillet must be smaller than quadrilaterals.
+    finer = np.where(sizes.sizes < _BESIDE_INSERT * module, 0.7, 1.0)
+    sizes = replace(sizes, sizes=np.maximum(finer * sizes.sizes, _SMALLEST * module))
     for index, insert in sector.inserts.items():
         floor = rotate(insert.inner(np.linspace(0, insert.columns, 7)), index * sector.tooth.pitch_angle)
         ends = np.array([Seam(insert, index).wall(column).start for column in (0, insert.columns)])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import minimize
 
-from toothmesh.arrays import Floats, Mask, length
+from toothmesh.arrays import Floats, Indices, Mask, length
 from toothmesh.meshing.mesh import REFERENCE_NODES, BodyMesh
 from toothmesh.meshing.shapes import jacobian_ratio, nodal_jacobians, shape_functions
 
@@ -13,10 +13,15 @@ _TARGET = 0.3
 
 def untangle(mesh: BodyMesh, fixed: Mask) -> None:
     """Where a curved boundary edge folds its tetrahedron, bends the inner edges along with it. Works in place."""
-    folded = mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < 0.05]
-    movable = np.unique(folded[:, 4:][~fixed[folded[:, 4:]]])
-    if not len(movable):
-        return
+    for _ in range(3):
+        folded = mesh.cells[jacobian_ratio(mesh.points, mesh.cells, "tetra10") < 0.05]
+        edge_nodes = mesh.cells[np.isin(mesh.cells[:, 4:], folded[:, 4:]).any(axis=1), 4:]
+        if not len(movable := np.unique(edge_nodes[~fixed[edge_nodes]])):
+            return
+        _relax(mesh, movable)
+
+
+def _relax(mesh: BodyMesh, movable: Indices) -> None:
     cells = mesh.cells[np.isin(mesh.cells, movable).any(axis=1)]
     edges = mesh.points[cells[:, 1:4]] - mesh.points[cells[:, :1]]
     straight = np.abs(np.linalg.det(edges))[:, None]

@@ -1,0 +1,101 @@
+"""Runs one of our decks in CalculiX, and reads back its contact pressure and transmission error."""
+
+import os
+import re
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from toothmesh.arrays import cross, rotate
+from toothmesh.postproc.deck import Deck
+from toothmesh.postproc.patch import Section
+
+ONE_THREAD = {"OMP_NUM_THREADS": "1", "OPENBLAS_NUM_THREADS": "1"}
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def measured(command: list[str], folder: Path, cores: int = 1) -> Cost:
+    """Wall time and peak memory of a fresh process that is bound to this many cores. Linux only."""
+    allowed = sorted(os.sched_getaffinity(0))[:cores]
+    environment = {key: value for key, value in os.environ.items() if key not in ONE_THREAD} | (
+        ONE_THREAD if cores == 1 else {}
+    )
+    log = folder / "output.log"
+    # A child inherits its parent's peak memory, so a bare interpreter stands between us and the command.
+    launcher = (
+        "import os, resource, subprocess, sys;"
+        f"os.sched_setaffinity(0, {allowed});"
+        f"status = subprocess.run(sys.argv[1:], stdout=open({str(log)!r}, 'w')).returncode;"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss); sys.exit(status)"
+    )
+    start = time.perf_counter()
+    done = subprocess.run(
+        [sys.executable, "-S", "-c", launcher, *command], cwd=folder, env=environment, capture_output=True, text=True
+    )
+    seconds = time.perf_counter() - start
+    if done.returncode:
+        raise RuntimeError(f"{command[0]} failed:\n{done.stderr}{log.read_text()[-1500:]}")
+    return Cost(seconds, int(done.stdout) / 1024, log.read_text())
+
+
+@dataclass(frozen=True)
+class Answer:
+    cost: Cost
+    equations: int
+    section: Section
+    """Pair 0's patch at mid-face."""
+    transmission_error: float
+
+
+def solve(deck: Deck, folder: Path, job: str = "pair") -> Answer:
+    """Runs `job`.inp in `folder`, which is written from `deck` unless it is there."""
+    if not (path := folder / f"{job}.inp").exists():
+        path.write_text(deck.text())
+    cost = measured(["ccx", job], folder)
+    if "*ERROR" in cost.output or "Job finished" not in cost.output:
+        raise RuntimeError(f"CalculiX did not finish:\n{cost.output[-1500:]}")
+    advance = float(
+        re.findall(rf"^ +{deck.axis_nodes[0]} +(\S+)", (folder / f"{job}.dat").read_text(), re.MULTILINE)[-1]
+    )
+    equations = int(re.findall(r"number of equations\s+(\d+)", cost.output)[-1])
+    section = _section(deck, (folder / f"{job}.frd").read_text())
+    return Answer(cost, equations, section, (advance + deck.overlap) * deck.lever_arm * 1000)
+
+
+def _block(frd: str, start: int) -> dict[int, list[float]]:
+    lines = [line for line in frd[start : frd.index("\n -3", start)].splitlines() if line.startswith(" -1")]
+    return {int(line[3:13]): [float(line[at : at + 12]) for at in range(13, len(line), 12)] for line in lines}
+
+
+def _section(deck: Deck, frd: str) -> Section:
+    positions, contact = _block(frd, frd.index("    2C")), _block(frd, frd.rindex(" -4  CONTACT"))
+    points, values = np.array([positions[node] for node in contact]), np.array(list(contact.values()))
+    mesh = deck.mesh
+    touch = mesh.plan.touches(-1)[0]
+    slave = mesh.slave(touch)
+    flank = mesh.bodies[slave].points[np.unique(mesh.contact_facets(slave, touch)), :2]
+    flank = rotate(flank, deck.overlap) if slave == 0 else flank
+    # CalculiX turns a plane element into a brick, whose end faces hold the full set of nodes. It also renumbers them,
+    # and writes six digits of their positions: so the slave's nodes are found by place, and give the exact place.
+    level = points[:, 2].max() if mesh.bodies[0].dimension == 2 else 0.0
+    distance, nearest = KDTree(flank).query(points[:, :2])
+    chosen = (np.abs(points[:, 2] - level) < 1e-6) & (distance < 0.1 * mesh.plan.element_size(0))
+    places, place = np.unique(flank[nearest[chosen]], axis=0, return_inverse=True)
+    # The master's nodes lie in the same places, and hold zeros.
+    pressure, shear = np.zeros((2, len(places)))
+    np.maximum.at(pressure, place, values[chosen, 3])
+    np.maximum.at(shear, place, np.hypot(values[chosen, 4], values[chosen, 5]))
+    x = cross(places - touch.point, touch.normal)
+    order = np.argsort(x)
+    return Section(0.0, x[order], pressure[order], shear[order], np.gradient(x[order]))
