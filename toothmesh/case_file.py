@@ -128,7 +128,7 @@ def _decode(raw: bytes) -> str:
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", text)
+    text = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
 
     def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = [key for key, _ in pairs]
@@ -137,7 +137,7 @@ def _parse(text: str, name: str) -> dict[str, Any]:
             raise InputError(name, f"the key {twice} is given twice", "Keep one of them")
         return dict(pairs)
 
-    is_json = text.lstrip().startswith("{")
+    is_json = text.lstrip().startswith("{") or name.lower().endswith(".json")
     try:
         return json.loads(text, object_pairs_hook=no_repeats) if is_json else tomllib.loads(text)
     except (ValueError, RecursionError) as error:
@@ -148,8 +148,8 @@ def _parse(text: str, name: str) -> dict[str, Any]:
 
 
 def _syntax_fix(line: str) -> str:
-    if re.search("[\u201c\u201d\u2018\u2019\u00a0\u2212]", line):
-        return "Replace curly quotes, no-break spaces and long minus signs by plain ones"
+    if re.search("[\u201c\u201d\u2018\u2019\u2212]", line):
+        return "Replace curly quotes and long minus signs by plain ones"
     if re.search(r"[=:]\s*-?\d+,\s*\d", line):
         return "Write decimals with a point, and two values as [pinion, wheel]"
     if re.search(r"=\s*[A-Za-z]|=\s*3[dD]", line):
