@@ -83,8 +83,9 @@ def _section(deck: Deck, frd: str) -> Section:
     points, values = np.array([positions[node] for node in contact]), np.array(list(contact.values()))
     mesh = deck.mesh
     touch = mesh.plan.touches(-1)[0]
-    slave = mesh.slave(touch)
-    flank = mesh.bodies[slave].points[np.unique(mesh.contact_facets(slave, touch)), :2]
+    facets = mesh.contact_facets(0, -1)
+    slave = mesh.slave(touch, facets)
+    flank = mesh.bodies[slave].points[np.unique(facets[slave]), :2]
     flank = rotate(flank, deck.overlap) if slave == 0 else flank
     # CalculiX turns a plane element into a brick, whose end faces hold the full set of nodes. It also renumbers them,
     # and writes six digits of their positions: so the slave's nodes are found by place, and give the exact place.

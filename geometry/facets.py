@@ -25,7 +25,7 @@ class Polygon:
 
 def side_stations(tooth: Tooth, tolerance: float) -> Floats:
     """Arc lengths between which the side stays within `tolerance` of its chords."""
-    s = np.array([0.0, tooth.fillet.s[0], tooth.s_form, tooth.s_tip])
+    s = np.array([*(span.s[0] for span in tooth.spans), tooth.s_tip])
     s = s[1:] if s[1] < 1e-5 * tooth.module else s
     while True:
         ends = tooth.side(s).points
@@ -84,11 +84,15 @@ def section_polygon(sector: Sector, tolerance: float) -> Polygon:
 
 def closed_surface(sector: Sector, tolerance: float) -> tuple[Floats, Indices]:
     """Points in mesh position, and triangles that face outwards."""
-    polygon, half = section_polygon(sector, tolerance), sector.gear.face_width / 2
-    levels, count = np.array([-half, half]), len(polygon.points)
+    lead = sector.gear.lead
+    # A share of the tolerance is left for the chords along a crowned face.
+    polygon = section_polygon(sector, tolerance if lead.is_straight else 0.7 * tolerance)
+    steps = 1 if lead.is_straight else 2 + math.ceil(math.sqrt((lead.crowning + lead.end_relief) / (0.3 * tolerance)))
+    levels = np.interp(np.arange(steps * (len(lead.breaks) - 1) + 1) / steps, np.arange(len(lead.breaks)), lead.breaks)
+    count = len(polygon.points)
     points = np.column_stack([np.tile(polygon.points, (len(levels), 1)), np.repeat(levels, count)])
     start = np.concatenate(polygon.loops) + count * np.arange(len(levels) - 1)[:, None]
     end = np.concatenate([np.roll(loop, -1) for loop in polygon.loops]) + count * np.arange(len(levels) - 1)[:, None]
     walls = np.stack([start, end, end + count, start, end + count, start + count], axis=-1).reshape(-1, 3)
     caps = [polygon.triangles[:, ::-1], polygon.triangles + count * (len(levels) - 1)]
-    return sector.placement.to_pair(points), np.concatenate([walls, *caps])
+    return sector.placement.to_pair(lead.warp(points, sector.tooth)), np.concatenate([walls, *caps])

@@ -38,13 +38,15 @@ def fillet_penetration(pair: GearPair, gear: int) -> float:
     turns = np.linspace(start - 1.5 * pair.pitch_angle, end + 1.5 * pair.pitch_angle, 1200)
     placements = pair.placements(0.0)
     angles = (placements[0].angle + turns, placements[1].angle - turns * pair.speed_ratio)
-    corner = rotate(np.tile(mate.side(mate.s_tip).points, (len(turns), 1)), angles[1 - gear])
+    # A rounded tip is a circle about a corner further in.
+    tip = mate.side(mate.s_tip)
+    corner = rotate(np.tile(tip.points - mate.rounding_radius * tip.normals, (len(turns), 1)), angles[1 - gear])
     corner = rotate(corner + placements[1 - gear].centre - placements[gear].centre, -angles[gear])
-    corner = corner[length(corner) < tooth.form_radius]
+    corner = corner[length(corner) < tooth.form_radius + mate.rounding_radius]
     if not len(corner):
         return 0.0
     s, distance = tooth.locate(corner)
-    return float(-distance[s > 0].min(initial=0.0))
+    return float((mate.rounding_radius - distance[s > 0]).max(initial=0.0))
 
 
 def meshing_faults(pair: GearPair) -> list[InputError]:

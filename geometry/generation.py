@@ -42,6 +42,11 @@ class Generator:
         return self.module * self.teeth / 2
 
     @property
+    def base_radius(self) -> float:
+        """The normal force's lever arm at the pitch point."""
+        return self.pitch_radius * math.cos(float(self.rack.flank.angle(np.asarray(-self.shift))))
+
+    @property
     def root_radius(self) -> float:
         return self.pitch_radius + self.module * (self.shift - self.rack.dedendum)
 
@@ -68,6 +73,11 @@ class Generator:
         """The root circle at these polar angles."""
         curvature = np.full(np.shape(angle), 1 / self.root_radius)
         return CurvePoints(polar(self.root_radius, angle), polar(1.0, angle), curvature)
+
+    def roll(self, height: Floats) -> Floats:
+        """From the pitch point to the cut, along the normal: an involute's roll length, less a constant."""
+        _, above, angle = self._rack_point(height)
+        return above / np.sin(angle)
 
     def regularity(self, height: Floats) -> Floats:
         """Positive where the rack's flank leaves a real flank, zero at a cusp, negative where it undercuts."""

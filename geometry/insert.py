@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from toothmesh.arrays import Floats, Indices, dot, length, polar, polar_angle, rotate
 from toothmesh.geometry.tooth import Tooth
@@ -13,6 +14,8 @@ _ROW_GROWTH = 1.25
 _WING_GROWTH = 1.6
 # An insert may take this share of the tooth's local thickness.
 _DEEPEST = 0.45
+# Radians of a rounded tip that an insert may follow.
+_ALONG_ROUNDING = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,7 @@ class Insert:
     rows: int
     """Elements in depth."""
     inner_points: Floats
-    """(3, 2): start, middle and end of the parabola that bounds the block inside the tooth."""
+    """(3 or more, 2): evenly spaced on the spline that bounds the block inside the tooth."""
     even_walls: bool = False
     """Rows are evenly spaced where the block's ends meet the rest of the tooth."""
 
@@ -49,15 +52,17 @@ class Insert:
 
     @property
     def blocks(self) -> list[tuple[int, int]]:
-        """Column ranges whose flank is one smooth curve: two where the insert reaches into the fillet."""
-        form = np.flatnonzero(self.stations[1:-1] == self.tooth.s_form) + 1
+        """Column ranges whose flank is one smooth curve: more than one where it reaches a fillet or a rounding."""
+        form = np.flatnonzero(np.isin(self.stations[1:-1], self.tooth.joints)) + 1
         ends = [0, *map(int, form), self.columns]
         return list(zip(ends[:-1], ends[1:], strict=True))
 
     def inner(self, column: Floats) -> Floats:
-        t = (column / self.columns)[..., None]
-        start, middle, end = self.inner_points
-        return start * (1 - t) * (1 - 2 * t) + middle * 4 * t * (1 - t) + end * t * (2 * t - 1)
+        return self._floor(column / self.columns)
+
+    @cached_property
+    def _floor(self) -> CubicSpline:
+        return CubicSpline(np.linspace(0, 1, len(self.inner_points)), self.inner_points)
 
     def between(self, first: tuple[Indices, Indices], second: tuple[Indices, Indices]) -> Floats:
         """The point midway between grid vertices (column, row), on a line that bends with the flank.
@@ -103,26 +108,32 @@ def make_insert(tooth: Tooth, window: tuple[float, float], size: float, depth: f
     `wing` adds that much flank on either side, with growing elements.
     """
     floor = _lowest_station(tooth)
-    low, high = max(window[0], floor), min(window[1], tooth.s_tip)
+    ceiling = tooth.s_flank_end + _ALONG_ROUNDING * tooth.rounding_radius
+    low, high = max(window[0], floor), min(window[1], ceiling)
     # A sliver between the insert and a corner would need elements smaller than the insert's own.
-    if tooth.s_tip - high < 2 * size:
-        high = tooth.s_tip
-    if -0.5 * size < low - tooth.s_form < 2 * size:
-        low = tooth.s_form
-    if abs(high - tooth.s_form) < size:
-        high = tooth.s_form + size
+    if ceiling - high < 2 * size:
+        high = ceiling
+    for joint in tooth.joints:
+        if -0.5 * size < low - joint < 2 * size:
+            low = joint
+        if abs(high - joint) < size:
+            high = min(joint + size, ceiling)
     low = min(low, high - 2 * size)
-    fine = _even_stations(low, high, size, tooth.s_form)
+    fine = _even_stations([low, *(joint for joint in tooth.joints if low < joint < high), high], size)
 
     below = low - _wing(size, min(wing, low - floor))
-    above = high + _wing(size, tooth.s_tip - high if tooth.s_tip - high < 1.5 * wing else wing)
-    if len(above) and tooth.s_tip - high < 1.5 * wing:
-        above[-1] = tooth.s_tip
-    if len(below) and below[-1] - 0.2 * wing < tooth.s_form < low:
-        below[np.argmin(np.abs(below - tooth.s_form))] = tooth.s_form
+    to_flank_end = tooth.s_flank_end - high
+    above = high + _wing(size, to_flank_end if to_flank_end < 1.5 * wing else wing)
+    if len(above) and to_flank_end < 1.5 * wing:
+        above[-1] = tooth.s_flank_end
+    for joint in tooth.joints:
+        if len(below) and below[-1] - 0.2 * wing < joint < low:
+            below[np.argmin(np.abs(below - joint))] = joint
     stations = np.concatenate([below[::-1], fine, above])
 
-    rows = 2 * max(2, round(math.log1p(depth / size * (_ROW_GROWTH - 1)) / math.log(_ROW_GROWTH) / 2))
+    rows = 2 * max(
+        1 if depth < 2.5 * size else 2, round(math.log1p(depth / size * (_ROW_GROWTH - 1)) / math.log(_ROW_GROWTH) / 2)
+    )
     inner = _inner_points(tooth, stations[0], stations[-1], depth)
     return Insert(tooth, stations, (len(below), len(below) + len(fine) - 1), rows, inner, wing > 0)
 
@@ -135,15 +146,11 @@ def _lowest_station(tooth: Tooth) -> float:
     return float(s[turned][-1]) if turned.any() else float(s[0])
 
 
-def _even_stations(low: float, high: float, size: float, form: float) -> Floats:
-    """An even number of elements, with a column on the form point if that lies between."""
-    count = 2 * math.ceil((high - low) / size / 2 - 1e-6)
-    if not low < form < high:
-        return np.linspace(low, high, count + 1)
-    under = math.ceil((form - low) / size - 1e-6)
-    over = math.ceil((high - form) / size - 1e-6)
-    over += (under + over) % 2
-    return np.concatenate([np.linspace(low, form, under + 1)[:-1], np.linspace(form, high, over + 1)])
+def _even_stations(stops: list[float], size: float) -> Floats:
+    """An even number of elements, with a column on every stop."""
+    counts = np.ceil(np.diff(stops) / size - 1e-6).astype(int)
+    counts[np.argmax(counts)] += counts.sum() % 2
+    return np.interp(np.arange(counts.sum() + 1), np.concatenate([[0], np.cumsum(counts)]), stops)
 
 
 def _wing(size: float, reach: float) -> Floats:
@@ -156,16 +163,17 @@ def _wing(size: float, reach: float) -> Floats:
 
 
 def _inner_points(tooth: Tooth, low: float, high: float, depth: float) -> Floats:
-    s = np.array([low, (low + high) / 2, high])
+    s = np.linspace(low, high, 3 + 2 * min(int((high - low) / depth / 6), 20))
     flank = tooth.side(s).points
-    chord = flank[2] - flank[0]
+    # Square to a chord, not to the flank, whose normals may cross within the depth.
+    along = np.gradient(flank, axis=0) if len(s) > 3 else np.tile(flank[2] - flank[0], (3, 1))
+    along /= length(along)[:, None]
     depths = np.minimum(depth, _DEEPEST * tooth.thickness(s))
-    offsets = np.outer(depths, rotate(chord / length(chord), -math.pi / 2))
+    offsets = depths[:, None] * rotate(along, -math.pi / 2)
     if high == tooth.s_tip:
-        on_land = rotate(flank[2], -depths[2] / tooth.tip_radius) - flank[2]
-        along = chord / length(chord)
-        offsets[1] += along * dot(on_land, along) / 2
-        offsets[2] = on_land
-    elif (overhang := length(flank[2] + offsets[2]) - length(flank[2])) > 0:
-        offsets[2] -= overhang * flank[2] / length(flank[2])
+        on_land = rotate(flank[-1], -depths[-1] / tooth.tip_radius) - flank[-1]
+        offsets += along * dot(on_land, along[-1]) * np.linspace(0, 1, len(s))[:, None]
+        offsets[-1] = on_land
+    elif (overhang := length(flank[-1] + offsets[-1]) - length(flank[-1])) > 0:
+        offsets[-1] -= overhang * flank[-1] / length(flank[-1])
     return flank + offsets

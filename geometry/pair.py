@@ -14,6 +14,7 @@ from scipy.interpolate import CubicSpline
 
 from toothmesh.arrays import Floats, cross, dot, polar, polar_angle, rotate
 from toothmesh.errors import InputError
+from toothmesh.geometry.lead import Lead
 from toothmesh.geometry.tooth import Tooth
 
 GEAR_NAMES = ("pinion", "wheel")
@@ -22,8 +23,12 @@ GEAR_NAMES = ("pinion", "wheel")
 @dataclass(frozen=True, eq=False)
 class Gear:
     tooth: Tooth
-    face_width: float
+    lead: Lead
     bore_radius: float
+
+    @property
+    def face_width(self) -> float:
+        return self.lead.face_width
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +123,15 @@ class GearPair:
     @property
     def common_width(self) -> float:
         return min(gear.face_width for gear in self.gears)
+
+    @property
+    def has_modified_profile(self) -> bool:
+        """The path is that of the unmodified flanks, so the teeth touch a little beside it."""
+        return any(tooth.shaping.reliefs or tooth.rounding for tooth in self.teeth)
+
+    @property
+    def has_modified_lead(self) -> bool:
+        return not all(gear.lead.is_straight for gear in self.gears)
 
     @property
     def contact_ratio(self) -> float:

@@ -6,6 +6,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -33,7 +34,11 @@ class RackFlank:
         return not any(self.coefficients[2:])
 
     def offset(self, height: Floats, derivative: int = 0) -> Floats:
-        return np.asarray(polynomial.polyval(height, polynomial.polyder(self.coefficients, derivative)))
+        return np.asarray(polynomial.polyval(height, self._derivatives[derivative]))
+
+    @cached_property
+    def _derivatives(self) -> list[Floats]:
+        return [np.asarray(polynomial.polyder(self.coefficients, order), dtype=float) for order in range(3)]
 
     def angle(self, height: Floats) -> Floats:
         """The local pressure angle."""

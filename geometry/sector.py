@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from toothmesh.arrays import Floats, length, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, polar, polar_angle, rotate
 from toothmesh.geometry.insert import Insert
 from toothmesh.geometry.pair import Gear, Placement
 from toothmesh.geometry.tooth import Tooth
@@ -70,7 +70,9 @@ class Side:
     def cad_points(self) -> list[Floats]:
         low, high = sorted((self.start, self.end))
         tooth, pieces = self.tooth, []
-        for span, tolerance in ((tooth.land, 0.0), (tooth.fillet, _FILLET_TOLERANCE), (tooth.flank, _FLANK_TOLERANCE)):
+        for span, tolerance in zip(
+            tooth.spans, (0.0, _FILLET_TOLERANCE, _FLANK_TOLERANCE, _FLANK_TOLERANCE), strict=False
+        ):
             first, last = max(low, span.s[0]), min(high, span.s[-1])
             if last - first > 1e-5 * tooth.module:
                 points = (
@@ -97,7 +99,7 @@ class InsertFloor:
         )
 
     def cad_points(self) -> list[Floats]:
-        return [self.at(np.linspace(0.0, 1.0, 9))]
+        return [self.at(np.linspace(0.0, 1.0, 3 * len(self.insert.inner_points)))]
 
 
 @dataclass(frozen=True)
@@ -177,29 +179,22 @@ class Sector:
         half_land = tooth.tip_thickness / (2 * tooth.tip_radius)
         land_end = half_land
         if insert is not None and insert.ends_on_tip:
-            land_end = float(polar_angle(insert.inner_points[2]))
+            land_end = float(polar_angle(insert.inner_points[-1]))
 
-        def descend(high: float, low: float) -> list[Curve | Seam]:
-            stops = [high, tooth.s_form, low] if low < tooth.s_form < high else [high, low]
-            return [Side(tooth, index, True, a, b) for a, b in zip(stops[:-1], stops[1:], strict=True) if a > b]
+        def sides(working: bool, start: float, end: float) -> list[Curve | Seam]:
+            low, high = sorted((start, end))
+            stops = sorted({start, end, *(joint for joint in tooth.joints if low < joint < high)}, reverse=working)
+            return [Side(tooth, index, working, a, b) for a, b in zip(stops[:-1], stops[1:], strict=True)]
 
-        coast: list[Curve | Seam] = [
-            Side(tooth, index, False, 0.0, tooth.s_form),
-            Side(tooth, index, False, tooth.s_form, tooth.s_tip),
-            Arc(tooth.tip_radius, centre - half_land, centre + land_end),
-        ]
+        coast = [*sides(False, 0.0, tooth.s_tip), Arc(tooth.tip_radius, centre - half_land, centre + land_end)]
         if insert is None:
-            return coast + descend(tooth.s_tip, 0.0)
+            return coast + sides(True, tooth.s_tip, 0.0)
         return [
             *coast,
-            *descend(tooth.s_tip, insert.stations[-1]),
+            *sides(True, tooth.s_tip, insert.stations[-1]),
             Seam(insert, index),
-            *descend(insert.stations[0], 0.0),
+            *sides(True, insert.stations[0], 0.0),
         ]
-
-
-def curve_length(curve: Curve) -> float:
-    return float(length(np.diff(curve.at(np.linspace(0.0, 1.0, 17)), axis=0)).sum())
 
 
 def centred_teeth(count: int) -> range:

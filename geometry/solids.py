@@ -2,8 +2,10 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from itertools import product
 
 import numpy as np
+from scipy.spatial import KDTree
 
 from toothmesh.arrays import Floats
 from toothmesh.errors import InputError, InstallationError, SolutionError
@@ -12,8 +14,10 @@ from toothmesh.geometry.sector import Curve, Seam, Sector
 try:
     import cadquery as cq
     from OCP.BRep import BRep_Tool
-    from OCP.gp import gp_Pnt
+    from OCP.gp import gp_Pnt, gp_Pnt2d
     from OCP.ShapeAnalysis import ShapeAnalysis_Surface
+
+    from toothmesh.geometry.warped_solid import warped_prism
 except ImportError as error:
     raise InstallationError.for_library("CadQuery", error) from None
 
@@ -35,7 +39,7 @@ class SectorSolid:
         solids = {self.sector.name: self.body}
         for index, blocks in self.inserts.items():
             name = f"{self.sector.name}_{self.sector.group(index, 'insert')}"
-            solids |= dict(zip([f"{name}_fillet", name][-len(blocks) :], blocks, strict=True))
+            solids |= {f"{name}_{place}" if place > 1 else name: block for place, block in enumerate(blocks, 1)}
         return solids
 
     @property
@@ -46,16 +50,24 @@ class SectorSolid:
         return bool(mismatch.max() < 1e-5 * self.sector.tooth.module)
 
 
-def build_solid(sector: Sector, reshape: Reshape | None = None) -> SectorSolid:
-    width = sector.gear.face_width
+def build_solid(sector: Sector, reshape: Reshape | None = None, straight: bool = False) -> SectorSolid:
+    """`straight` leaves out the modifications along the face."""
+    width, lead = sector.gear.face_width, sector.gear.lead
 
-    def extruded(curves: Sequence[Curve], holes: Sequence[cq.Wire] = ()) -> cq.Solid:
-        face = cq.Face.makeFromWires(_wire(curves, -width / 2), list(holes))
-        return cq.Solid.extrudeLinear(face, cq.Vector(0, 0, width))
+    def extruded(curves: Sequence[Curve], bore: float | None = None) -> cq.Solid:
+        pieces = [piece for curve in curves for piece in curve.cad_points()]
+        # Neighbours share their end point exactly, so that the wire closes without widened tolerances.
+        pieces = [
+            np.vstack([piece[:-1], after[0]]) for piece, after in zip(pieces, pieces[1:] + pieces[:1], strict=True)
+        ]
+        if not (straight or lead.is_straight):
+            return warped_prism(pieces, lead.breaks, lambda points: lead.warp(points, sector.tooth), bore)
+        holes = [cq.Wire.makeCircle(bore, (0, 0, -width / 2), (0, 0, 1))] if bore else []
+        return cq.Solid.extrudeLinear(cq.Face.makeFromWires(_wire(pieces, -width / 2), holes), cq.Vector(0, 0, width))
 
     outline = sector.outline()
     curves = [curve for part in outline for curve in (part.curves() if isinstance(part, Seam) else [part])]
-    bore = [cq.Wire.makeCircle(sector.gear.bore_radius, (0, 0, -width / 2), (0, 0, 1))] if sector.is_whole else []
+    bore = sector.gear.bore_radius if sector.is_whole else None
     seams = [part for part in outline if isinstance(part, Seam)]
     inserts = {seam.index: [extruded(seam.block_outline(*block)) for block in seam.insert.blocks] for seam in seams}
     solid = SectorSolid(sector, extruded(curves, bore), inserts)
@@ -65,12 +77,10 @@ def build_solid(sector: Sector, reshape: Reshape | None = None) -> SectorSolid:
     return solid if reshape is None else _reshaped(solid, reshape)
 
 
-def _wire(curves: Sequence[Curve], z: float) -> cq.Wire:
-    pieces = [piece for curve in curves for piece in curve.cad_points()]
+def _wire(pieces: Sequence[Floats], z: float) -> cq.Wire:
     edges = []
-    for piece, following in zip(pieces, pieces[1:] + pieces[:1], strict=True):
-        # Neighbours share their end point exactly, so that the wire closes without widened tolerances.
-        points = [cq.Vector(x, y, z) for x, y in (*piece[:-1], following[0])]
+    for piece in pieces:
+        points = [cq.Vector(x, y, z) for x, y in piece]
         if len(points) == 2:
             edges.append(cq.Edge.makeLine(*points))
         elif len(points) == 3:
@@ -111,9 +121,15 @@ def distances_to_faces(solids: Sequence[cq.Solid], points: Floats, close_enough:
         nearby = ((low - margin < points) & (points < high + margin)).all(axis=1) & (best > close_enough)
         surface = ShapeAnalysis_Surface(BRep_Tool.Surface_s(face.wrapped))
         u_low, u_high, v_low, v_high = face._uvBounds()
-        for index in np.flatnonzero(nearby):
+        # A search from the nearest of a few samples is far quicker than OpenCASCADE's search of the whole face.
+        starts = list(product(np.linspace(u_low, u_high, 25), np.linspace(v_low, v_high, 5)))
+        samples = np.array([surface.Value(*start).Coord() for start in starts])
+        scale = (1, 1, 1e-3)  # faces are much longer along z than they are curved
+        for index, start in zip(
+            np.flatnonzero(nearby), KDTree(samples * scale).query(points[nearby] * scale)[1], strict=True
+        ):
             point = gp_Pnt(*points[index])
-            u, v = surface.ValueOfUV(point, 1e-10).Coord()
+            u, v = surface.NextValueOfUV(gp_Pnt2d(*starts[start]), point, 1e-10).Coord()
             foot = surface.Value(min(max(u, u_low), u_high), min(max(v, v_low), v_high))
             best[index] = min(best[index], foot.Distance(point))
     return best

@@ -6,7 +6,7 @@ and are good to about 1e-6; the points that they name lie on the generated curve
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -17,6 +17,7 @@ from scipy.spatial import KDTree
 from toothmesh.arrays import Floats, cross, dot, length, polar_angle
 from toothmesh.errors import InputError
 from toothmesh.geometry.generation import CurvePoints, Generator
+from toothmesh.geometry.relief import ProfileShaping, RelievedCurves, fit_rounding
 
 THINNEST_TIP = 0.01
 """In modules. A top land below this counts as pointed."""
@@ -55,6 +56,17 @@ class Tooth:
     land: Span
     fillet: Span
     flank: Span
+    shaping: ProfileShaping
+    rounding: Span | None
+    """The arc from the flank to the tip circle."""
+
+    @property
+    def spans(self) -> list[Span]:
+        return [self.land, self.fillet, self.flank, *([self.rounding] if self.rounding else [])]
+
+    @property
+    def rounding_radius(self) -> float:
+        return self.shaping.tip_rounding
 
     @property
     def module(self) -> float:
@@ -70,16 +82,30 @@ class Tooth:
         return float(self.flank.s[0])
 
     @property
-    def s_tip(self) -> float:
+    def s_flank_end(self) -> float:
         return float(self.flank.s[-1])
+
+    @property
+    def s_tip(self) -> float:
+        return float(self.spans[-1].s[-1])
+
+    @property
+    def joints(self) -> tuple[float, ...]:
+        """Where one curve ends and another begins, above the root land."""
+        return tuple(float(span.s[0]) for span in self.spans[2:])
 
     @property
     def form_radius(self) -> float:
         return float(length(self.side(self.s_form).points))
 
-    @property
+    @cached_property
     def corners(self) -> tuple[float, ...]:
-        return (self.s_form, self.s_tip) if self.undercut else (self.s_tip,)
+        """Where the side has an edge: an undercut, the start of a linear relief, a sharp tip."""
+        roll = self.generator.roll(self.flank.parameters)
+        kinks = [
+            float(np.interp(relief.start, roll, self.flank.s)) for relief in self.shaping.reliefs if relief.power == 1
+        ]
+        return (*([self.s_form] if self.undercut else []), *kinks, *([] if self.rounding else [self.s_tip]))
 
     @property
     def tip_thickness(self) -> float:
@@ -88,8 +114,8 @@ class Tooth:
     def side(self, s: float | Floats) -> CurvePoints:
         s = np.asarray(s, dtype=float)
         result = CurvePoints(np.empty((*s.shape, 2)), np.empty((*s.shape, 2)), np.empty(s.shape))
-        which = np.searchsorted([self.fillet.s[0], self.s_form], s, side="right")
-        for index, span in enumerate((self.land, self.fillet, self.flank)):
+        which = np.searchsorted([span.s[0] for span in self.spans[1:]], s, side="right")
+        for index, span in enumerate(self.spans):
             if (chosen := which == index).any():
                 for whole, part in zip(
                     result, span.evaluate(np.interp(s[chosen], span.s, span.parameters)), strict=True
@@ -115,11 +141,11 @@ class Tooth:
 
     @cached_property
     def _lookup(self) -> tuple[Floats, KDTree]:
-        s = np.concatenate([self.land.s[::8], self.fillet.s, self.flank.s])
+        s = np.concatenate([self.land.s[::8], *(span.s for span in self.spans[1:])])
         return s, KDTree(self.side(s).points)
 
 
-def generate_tooth(generator: Generator, tip_radius: float, gear: str) -> Tooth:
+def generate_tooth(generator: Generator, tip_radius: float, gear: str, shaping: ProfileShaping) -> Tooth:
     """Cut a tooth. `gear` is its name in messages."""
     if generator.root_radius < 0.2 * generator.module:
         raise InputError(
@@ -142,9 +168,10 @@ def generate_tooth(generator: Generator, tip_radius: float, gear: str) -> Tooth:
 
     fillet_foot = float(polar_angle(generator.fillet(np.asarray(math.pi / 2)).points))
     land = _span(generator.root, math.pi / generator.teeth, fillet_foot, 0.0)
-    fillet = _span(generator.fillet, math.pi / 2, fillet_top, land.s[-1])
-    flank = _span(generator.flank, form_height, tip_height, fillet.s[-1])
-    tooth = Tooth(generator, tip_radius, undercut, land, fillet, flank)
+    curves = RelievedCurves(generator, shaping.reliefs, form_height, fillet_top) if shaping.reliefs else generator
+    fillet = _span(curves.fillet, math.pi / 2, fillet_top, land.s[-1])
+    flank = _span(curves.flank, form_height, tip_height, fillet.s[-1])
+    tooth = Tooth(generator, tip_radius, undercut, land, fillet, flank, shaping, None)
     _refuse_thin_tooth(tooth, gear)
     if tip_radius > top_radius:
         raise InputError(
@@ -152,7 +179,18 @@ def generate_tooth(generator: Generator, tip_radius: float, gear: str) -> Tooth:
             f"this rack gives the {gear} a flank only up to diameter {2 * top_radius:.3f} mm",
             "Reduce pair.tip_diameter or profile.addendum",
         )
-    return tooth
+    return _rounded(tooth, gear) if shaping.tip_rounding else tooth
+
+
+def _rounded(sharp: Tooth, gear: str) -> Tooth:
+    flank, radius = sharp.flank, sharp.rounding_radius
+    arc = fit_rounding(flank.evaluate, (flank.parameters[0], flank.parameters[-1]), sharp.tip_radius, radius)
+    if arc is None or 2 * arc.last_angle * sharp.tip_radius < THINNEST_TIP * sharp.module:
+        raise InputError(
+            "modification.tip_rounding", f"{radius:g} mm leaves the {gear} no top land", "Use a smaller radius, in mm"
+        )
+    flank = _span(flank.evaluate, flank.parameters[0], arc.flank_height, sharp.s_form)
+    return replace(sharp, flank=flank, rounding=_span(arc.evaluate, arc.first_angle, arc.last_angle, flank.s[-1]))
 
 
 def _refuse_thin_tooth(tooth: Tooth, gear: str) -> None:

@@ -2,9 +2,9 @@
 
 import math
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import brentq
 
 from toothmesh.arrays import Floats, cross, rotate
 from toothmesh.geometry.pair import GearPair
@@ -12,6 +12,10 @@ from toothmesh.geometry.statics import Loading, contact_modulus, rigid_statics
 
 # Stiffness of one pair per mm of face, over the contact modulus: 18 N/(mm um) for steel. It only sizes meshes.
 _PAIR_STIFFNESS = 0.16
+# The same against a load on part of the face, which the rest of the tooth helps to carry.
+_LOCAL_STIFFNESS = 0.3
+# In pitches. Teeth further off the path stand a tenth of a module apart.
+_FURTHEST_OFF_PATH = 0.6
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +29,12 @@ class Touch:
     """From the pinion into the wheel."""
     gap: float
     reduced_radius: float
-    """Off the path, that of the path's nearer end."""
+    """At the point itself. On a corner it is that of the path's nearest point."""
+    widest_radius: float
+    """The reduced radius that bounds the patch, which can run off a rounding or a relief."""
+    on_corner: bool
+    bend: float
+    """Where one flank is concave, the curvature that both follow: positive if it is the wheel's."""
 
     @property
     def teeth(self) -> tuple[int, int]:
@@ -40,24 +49,42 @@ def teeth_of(pair: int) -> tuple[int, int]:
 def closest_approach(pair: GearPair, rotation: float, index: int) -> Touch | None:
     """None if the teeth have passed each other, or are yet to face each other."""
     rotation += index * pair.pitch_angle
-    nearest = pair.path(float(np.clip(rotation, *pair.path_ends)))
-    radius = float(nearest.reduced_radius)
-    if pair.on_path(rotation):
-        return Touch(index, (float(nearest.s[0]), float(nearest.s[1])), nearest.points, nearest.normals, 0.0, radius)
+    on_path = float(np.clip(rotation, *pair.path_ends))
+    if abs(rotation - on_path) > _FURTHEST_OFF_PATH * pair.pitch_angle:
+        return None
+    path = pair.path(on_path)
+    radius, bend = float(path.reduced_radius), float(min(path.curvature[0], 0) - min(path.curvature[1], 0))
+    if pair.on_path(rotation) and not pair.has_modified_profile:
+        return Touch(
+            index, (float(path.s[0]), float(path.s[1])), path.points, path.normals, 0.0, radius, radius, False, bend
+        )
+    touches = (_nearest_point(pair, rotation, index, gear, radius, bend) for gear in (0, 1))
+    return min(filter(None, touches), key=lambda touch: touch.gap, default=None)
 
-    placements = pair.placements(rotation)
-    touches = []
-    for gear, mate in ((0, 1), (1, 0)):
-        for corner in pair.teeth[gear].corners:
-            point = placements[gear].to_pair(pair.teeth[gear].side(corner).points)
-            foot, gap = map(float, pair.teeth[mate].locate(placements[mate].to_gear(point)))
-            if not pair.teeth[mate].fillet.s[0] < foot < pair.teeth[mate].s_tip or gap < -0.01 * pair.module:
-                continue
-            normal = rotate(pair.teeth[mate].side(foot).normals, placements[mate].angle) * (1 if gear else -1)
-            if cross(point, normal) > 0:
-                s = (foot, corner) if gear else (corner, foot)
-                touches.append(Touch(index, s, point, normal, gap, radius))
-    return min(touches, key=lambda touch: touch.gap, default=None)
+
+def _nearest_point(pair: GearPair, rotation: float, index: int, gear: int, radius: float, bend: float) -> Touch | None:
+    """The point of one gear's side that comes closest to its mate's."""
+    tooth, mate, placements = pair.teeth[gear], pair.teeth[1 - gear], pair.placements(rotation)
+    # Unmodified flanks that are off the path come closest at a corner.
+    searches, low, high = 4 if pair.has_modified_profile else 0, tooth.s_form, tooth.s_tip
+    for _ in range(max(searches, 1)):
+        s = np.concatenate([np.linspace(low, high, 60 if searches else 0), tooth.corners])
+        points = placements[gear].to_pair(tooth.side(s).points)
+        feet, gaps = mate.locate(placements[1 - gear].to_gear(points))
+        gaps[(feet <= mate.fillet.s[0]) | (feet >= mate.s_tip) | (gaps < -0.01 * pair.module)] = np.inf
+        best, step = int(np.argmin(gaps)), (high - low) / 59
+        low, high = max(s[best] - step, tooth.s_form), min(s[best] + step, tooth.s_tip)
+    foot = mate.side(feet[best])
+    normal = rotate(foot.normals, placements[1 - gear].angle) * (1 if gear else -1)
+    if np.isinf(gaps[best]) or cross(points[best], normal) <= 0:
+        return None
+    places = (float(feet[best]), float(s[best])) if gear else (float(s[best]), float(feet[best]))
+    on_corner = any(
+        abs(s - corner) < 1e-3 * pair.module for t, s in zip(pair.teeth, places, strict=True) for corner in t.corners
+    )
+    curvature = float(tooth.side(s[best]).curvature + foot.curvature)
+    local = radius if on_corner or curvature < 0.25 / radius else 1 / curvature
+    return Touch(index, places, points[best], normal, float(gaps[best]), local, max(local, radius), on_corner, bend)
 
 
 def facing_pairs(pair: GearPair, rotation: float, single_pair: bool) -> dict[int, Touch]:
@@ -73,12 +100,32 @@ def expected_line_loads(pair: GearPair, loading: Loading, touches: dict[int, Tou
     total = statics.normal_force * statics.pairs / pair.common_width
     stiffness = _PAIR_STIFFNESS * contact_modulus(loading.materials)
     gaps = np.array([touch.gap for touch in touches.values()])
-    approach = brentq(
-        lambda closed: stiffness * np.maximum(closed - gaps, 0).sum() - total,
-        gaps.min(),
-        2 * total / stiffness,
-        xtol=1e-15,
-    )
+    approach = _closure(gaps, total / stiffness)
     return {
-        k: stiffness * max(approach - touch.gap, 0.0) for k, touch in touches.items() if touch.gap < 1.25 * approach
+        k: stiffness * max(approach - touch.gap, 0.0)
+        for k, touch in touches.items()
+        if touch.gap < 1.25 * approach or k == 0
     }
+
+
+def _closure(gaps: Floats, total: float) -> float:
+    """The approach at which the overlaps of all gaps add up to `total`."""
+    return float(((total + np.cumsum(np.sort(gaps))) / np.arange(1, len(gaps) + 1)).min())
+
+
+class FaceLoad(NamedTuple):
+    """The loaded stretch of z, and the line load at its peak and at mid-face over the mean."""
+
+    start: float
+    end: float
+    peak: float
+    middle: float
+
+
+def expected_face_load(pair: GearPair, loading: Loading) -> FaceLoad:
+    z = np.linspace(-pair.common_width / 2, pair.common_width / 2, 401)
+    gaps = pair.gears[0].lead.gap(z) + pair.gears[1].lead.gap(z)
+    mean = loading.torque / pair.teeth[0].generator.base_radius / pair.common_width
+    overlap = mean / (_LOCAL_STIFFNESS * contact_modulus(loading.materials))
+    load = np.maximum(_closure(gaps, overlap * len(z)) - gaps, 0) / overlap
+    return FaceLoad(z[load > 0].min(), z[load > 0].max(), load.max(), load[len(z) // 2])

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import brentq
 
 from toothmesh.arrays import Floats
+from toothmesh.meshing.plan import Plan
 
 
 def graded(span: float, first: float, growth: float, largest: float = math.inf) -> Floats:
@@ -25,24 +26,46 @@ def graded(span: float, first: float, growth: float, largest: float = math.inf) 
     return stations * (span / stations[-1])
 
 
-def face_layers(
-    widths: tuple[float, float], edge_zone: float, growth: float, largest: float, symmetric: bool
-) -> tuple[Floats, Floats]:
-    """The z of the layer boundaries of each gear, finest where the common face ends.
+def plan_layers(plan: Plan, edge: float, growth: float, largest: float, symmetric: bool) -> tuple[Floats, Floats]:
+    """The z of each gear's layer boundaries. They are shared on the common face, and `edge` apart where it ends.
 
-    Both gears share the stations on the common face. With unequal widths the edge is singular, and two layers
-    inside `edge_zone` keep its effect out of the rest. `symmetric` leaves out z < 0.
+    With unequal widths the edge is singular, and two layers within `edge` keep its effect out of the rest.
+    `symmetric` leaves out z < 0; otherwise z = 0 is a boundary too.
     """
-    common = min(widths) / 2
-    first = edge_zone if widths[0] == widths[1] else edge_zone / (1 + growth)
-    shared = common - graded(common, min(first, largest), growth, largest)[::-1]
-    shared[0] = 0.0
-    layers = []
-    for width in widths:
-        stations = shared
-        if width > min(widths):
-            stations = np.concatenate(
-                [shared, common + graded(width / 2 - common, first, 1.5 * growth, 2 * largest)[1:]]
-            )
-        layers.append(stations if symmetric else np.concatenate([-stations[:0:-1], stations]))
-    return layers[0], layers[1]
+    common = plan.pair.common_width / 2
+    first = min(edge / (1 + growth) if plan.has_singular_edge else edge, largest)
+
+    def half(side: int) -> Floats:
+        if plan.pair.has_modified_lead:
+            return _following_the_load(plan, side, first, growth, largest)
+        return np.append(0.0, common - graded(common, first, growth, largest)[-2::-1])
+
+    def overhung(shared: Floats, width: float) -> Floats:
+        if width / 2 == common:
+            return shared
+        return np.concatenate([shared, common + graded(width / 2 - common, first, 1.5 * growth, 2 * largest)[1:]])
+
+    pinion, wheel = (
+        np.concatenate(
+            [[] if symmetric else -overhung(half(-1), gear.face_width)[:0:-1], overhung(half(1), gear.face_width)]
+        )
+        for gear in plan.pair.gears
+    )
+    return pinion, wheel
+
+
+def _following_the_load(plan: Plan, side: int, first: float, growth: float, largest: float) -> Floats:
+    """Distances from mid-face on one side: close over the loaded stretch, its ends, and any end relief."""
+    common, (start, end) = plan.pair.common_width / 2, plan.loaded_face
+    z = side * np.linspace(0, common, 2001)
+    whole_face = end - start > 1.99 * common
+    fine = (end - start) / (6 if whole_face else 12) / plan.settings.refinement
+    margin = 0.1 * (end - start)
+    sizes = np.minimum(fine + np.log(growth) * np.maximum(np.maximum(start - margin - z, z - end - margin), 0), largest)
+    if start - margin <= side * common <= end + margin:
+        sizes = np.minimum(sizes, np.log(growth) * (first / (growth - 1) + common - np.abs(z)))
+    for lead in (gear.lead for gear in plan.pair.gears if gear.lead.end_relief):
+        before = np.maximum(lead.breaks[-1] - 1.2 * lead.end_relief_length - np.abs(z), 0)
+        sizes = np.minimum(sizes, lead.end_relief_length / 3 / plan.settings.refinement + np.log(growth) * before)
+    progress = np.append(0.0, np.cumsum(np.diff(np.abs(z)) * 2 / (sizes[1:] + sizes[:-1])))
+    return np.interp(np.linspace(0, progress[-1], 1 + math.ceil(progress[-1] - 0.2)), progress, np.abs(z))

@@ -1,12 +1,11 @@
 """The mesh of one body: plain arrays and named groups, in VTK's node order."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, Mask
-from toothmesh.geometry.pair import Placement
 
 _QUAD = [(0, 0), (2, 0), (2, 2), (0, 2), (1, 0), (2, 1), (1, 2), (0, 1), (1, 1)]
 _TRIANGLE = [(0, 0), (2, 0), (0, 2), (1, 0), (1, 1), (0, 1)]
@@ -63,9 +62,6 @@ class BodyMesh:
     def nodes_of(self, *facet_sets: str) -> Indices:
         present = [self.facet_sets[name].ravel() for name in facet_sets if name in self.facet_sets]
         return np.unique(np.concatenate([np.empty(0, dtype=np.int64), *present]))
-
-    def placed(self, placement: Placement) -> "BodyMesh":
-        return replace(self, points=placement.to_pair(self.points))
 
 
 @cache

@@ -4,12 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from toothmesh.errors import InputError
 from toothmesh.geometry.insert import Insert, make_insert
 from toothmesh.geometry.pair import GEAR_NAMES, GearPair
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line
-from toothmesh.geometry.touch import Touch, expected_line_loads, facing_pairs, teeth_of
+from toothmesh.geometry.touch import Touch, expected_face_load, expected_line_loads, facing_pairs, teeth_of
 
 # In half-widths of the patch.
 _REACH = 1.5
@@ -18,7 +20,7 @@ _DEPTH = 1.35
 # In modules.
 SMALLEST_PATCH = 2e-4
 _LARGEST_PATCH = 0.3
-_MOST_COLUMNS = 600
+MOST_COLUMNS = 600
 # A pair that barely touches is meshed as if it carried this share, lest its elements be needlessly small.
 LEAST_SHARE = 0.1
 
@@ -32,36 +34,45 @@ class MeshSettings:
     sector_teeth: int
     refinement: float
     symmetric: bool
+    shallow: bool = False
+    """The inserts need not reach down to the subsurface stress."""
 
 
 @dataclass(frozen=True)
 class InsertPlan:
-    """The inserts of one tooth pair."""
+    """The inserts of one tooth pair. Dictionaries go by index into the plan's rotations."""
 
     half_width: float
-    """Of the expected patch."""
+    """The patch for which the elements are sized."""
     touches: dict[int, Touch]
-    """By index into the plan's rotations."""
-    widening: float = 1.0
+    spreads: dict[int, float]
+    """The half-width that the insert must hold."""
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """The gears are meshed at the loading's rotation, and turned from there to each of `rotations`."""
+
     pair: GearPair
     loading: Loading
     settings: MeshSettings
     rotations: tuple[float, ...]
-    """The positions that the mesh must serve: the steps of a rolling history, if any, then the loading's own."""
+    has_history: bool
+    """The rotations are the steps of one rolling history, not positions to be solved each for itself."""
+    facing: tuple[dict[int, Touch], ...]
+    """At each rotation, every tooth pair that is near to touching."""
     inserts: dict[int, InsertPlan]
     """By tooth pair."""
+    loaded_face: tuple[float, float]
+    """The stretch of z that is expected to carry load."""
 
     def touches(self, step: int) -> dict[int, Touch]:
         """The pairs that may touch at one of the rotations."""
         step %= len(self.rotations)
         return {index: insert.touches[step] for index, insert in sorted(self.inserts.items()) if step in insert.touches}
 
-    def half_width(self, touch: Touch, line_load: float) -> float:
-        return hertz_line(line_load, touch.reduced_radius, contact_modulus(self.loading.materials)).half_width
+    def half_width(self, radius: float, line_load: float) -> float:
+        return hertz_line(line_load, radius, contact_modulus(self.loading.materials)).half_width
 
     def element_size(self, index: int) -> float:
         return self.settings.element_size or 2 * self.inserts[index].half_width / (
@@ -78,10 +89,6 @@ class Plan:
         """The narrower gear's face edge presses into the wider one's flank."""
         return self.settings.three_dimensional and self.pair.gears[0].face_width != self.pair.gears[1].face_width
 
-    @property
-    def has_history(self) -> bool:
-        return len(self.rotations) > 1
-
     def changed(self, index: int, insert: InsertPlan) -> "Plan":
         return replace(self, inserts=self.inserts | {index: insert})
 
@@ -89,7 +96,39 @@ class Plan:
         pinion, wheel = (self._sector(gear) for gear in (0, 1))
         return pinion, wheel
 
+    def window(self, gear: int, index: int, step: int) -> tuple[float, float]:
+        """The stretch of a gear's side that a pair may load at one step. It can run past the tip."""
+        step %= len(self.rotations)
+        touch, spread, size, ends = (
+            self.inserts[index].touches[step],
+            self.inserts[index].spreads[step],
+            self.element_size(index),
+            [],
+        )
+        # A tip inside the patch pushes it the other way: this gear's own tip inwards, its mate's outwards.
+        for outwards, pushing in ((-1, gear), (1, 1 - gear)):
+            to_tip = max(self.pair.teeth[pushing].s_flank_end - touch.s[pushing], 0.0) / spread
+            reach = _REACH + _EXTRA_REACH_AT_EDGE * max(0.0, 1 - to_tip) + (0.25 if self.has_singular_edge else 0.0)
+            ends.append(touch.s[gear] + outwards * max(math.ceil(reach * spread / size - 1e-6), 3) * size)
+        return ends[0], ends[1]
+
+    def extent(self, gear: int, index: int) -> tuple[float, float]:
+        """The stretch that a pair may load at any step."""
+        ends = [end for step in self.inserts[index].touches for end in self.window(gear, index, step)]
+        return min(ends), min(max(ends), self.pair.teeth[gear].s_tip)
+
+    @property
+    def columns(self) -> list[int]:
+        """The length of each insert, in elements."""
+        return [round(np.ptp(self.extent(gear, k)) / self.element_size(k)) for k in self.inserts for gear in (0, 1)]
+
     def _sector(self, gear: int) -> Sector:
+        if (longest := max(self.columns)) > MOST_COLUMNS:
+            raise InputError(
+                "mesh.element_size" if self.settings.element_size else "mesh.elements_across_patch",
+                f"the insert would be {longest} elements long, and the limit is {MOST_COLUMNS}",
+                "Use larger elements",
+            )
         inserts = {teeth_of(index)[gear]: self._insert(gear, index) for index in self.inserts}
         needed = [*centred_teeth(self.settings.sector_teeth), *inserts]
         teeth = range(min(needed), max(needed) + 1)
@@ -103,47 +142,52 @@ class Plan:
 
     def _insert(self, gear: int, index: int) -> Insert:
         plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
-        ends = [end for touch in plan.touches.values() for end in self.window(gear, touch)]
-        low, high = min(ends), max(ends)
-        if high - low > _MOST_COLUMNS * size:
-            raise InputError(
-                "mesh.element_size" if self.settings.element_size else "mesh.elements_across_patch",
-                f"the insert would be {(high - low) / size:.0f} elements long, and the limit is {_MOST_COLUMNS}",
-                "Use larger elements",
-            )
-        depth = max(_DEPTH * plan.half_width, 3 * size, 0.15 * (high - low))
+        low, high = self.extent(gear, index)
+        depth = max(_DEPTH * plan.half_width, 3 * size)
         if not self.settings.from_solid:
-            return make_insert(self.pair.teeth[gear], (low, high), size, depth)
+            return make_insert(self.pair.teeth[gear], (low, high), size, 2.3 * size if self.settings.shallow else depth)
         # Tetrahedra cannot grade away from long thin cells, so this insert does the grading itself.
         wing = max(0.25 * module - (high - low) / 2, 2 * plan.half_width)
         return make_insert(self.pair.teeth[gear], (low, high), size, max(depth, 0.22 * module), wing)
 
-    def window(self, gear: int, touch: Touch) -> tuple[float, float]:
-        """The stretch of a gear's side that this touch may load. It can run past the tip."""
-        plan, size, ends = self.inserts[touch.pair], self.element_size(touch.pair), []
-        # A tip inside the patch pushes it the other way: this gear's own tip inwards, its mate's outwards.
-        for outwards, pushing in ((-1, gear), (1, 1 - gear)):
-            to_tip = (self.pair.teeth[pushing].s_tip - touch.s[pushing]) / plan.half_width
-            reach = _REACH + _EXTRA_REACH_AT_EDGE * max(0.0, 1 - to_tip)
-            if self.has_singular_edge:
-                reach += 0.25
-            elements = max(math.ceil(reach * plan.widening * plan.half_width / size - 1e-6), 3)
-            ends.append(touch.s[gear] + outwards * elements * size)
-        return ends[0], ends[1]
 
-
-def plan_inserts(pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float]) -> Plan:
-    plan = Plan(pair, loading, settings, tuple(rotations), {})
-    inserts: dict[int, InsertPlan] = {}
-    for step, rotation in enumerate(rotations):
-        facing = facing_pairs(pair, rotation, loading.single_pair)
-        expected = expected_line_loads(pair, replace(loading, rotation=rotation), facing)
+def plan_inserts(
+    pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float], has_history: bool = False
+) -> Plan:
+    facing = tuple(facing_pairs(pair, rotation, loading.single_pair) for rotation in rotations)
+    face = expected_face_load(pair, loading)
+    plan = Plan(pair, loading, settings, tuple(rotations), has_history, facing, {}, (face.start, face.end))
+    # For each pair and step: the touch, its line load, the half-width to resolve, and the half-width to hold.
+    found: dict[int, dict[int, tuple[Touch, float, float, float]]] = {}
+    for step, (rotation, touches) in enumerate(zip(rotations, facing, strict=True)):
+        expected = expected_line_loads(
+            pair, replace(loading, rotation=float(np.clip(rotation, *pair.path_ends))), touches
+        )
         for index, line_load in expected.items():
-            half_width = plan.half_width(facing[index], max(line_load, LEAST_SHARE * sum(expected.values())))
-            earlier = inserts[index].touches if index in inserts else {}
-            inserts[index] = InsertPlan(half_width, earlier | {step: facing[index]})
-    _check_patch(max(insert.half_width for insert in inserts.values()), pair.module, settings)
+            touch, load = touches[index], max(line_load, LEAST_SHARE * sum(expected.values()))
+            spread = plan.half_width(touch.widest_radius, load * face.peak)
+            resolved = plan.half_width(_sharpest_radius(pair, touch, spread), load * max(face.middle, face.peak / 4))
+            found.setdefault(index, {})[step] = touch, line_load, resolved, spread
+
+    inserts = {}
+    for index, steps in found.items():
+        on_flank = [resolved for touch, load, resolved, _ in steps.values() if load > 0 and not touch.on_corner]
+        half_width = float(np.quantile(on_flank or [entry[2] for entry in steps.values()], 0.5))
+        inserts[index] = InsertPlan(
+            half_width, {k: entry[0] for k, entry in steps.items()}, {k: entry[3] for k, entry in steps.items()}
+        )
+    _check_patch(
+        max(spread for insert in inserts.values() for spread in insert.spreads.values()), pair.module, settings
+    )
     return replace(plan, inserts=inserts)
+
+
+def _sharpest_radius(pair: GearPair, touch: Touch, spread: float) -> float:
+    """Where the patch may run onto a rounded tip, the peak there is about twice as wide as that radius alone gives."""
+    near = [
+        tooth.rounding_radius for tooth, s in zip(pair.teeth, touch.s, strict=True) if tooth.s_flank_end - s < spread
+    ]
+    return min([touch.reduced_radius, *(4 * radius for radius in near if radius)])
 
 
 def _check_patch(half_width: float, module: float, settings: MeshSettings) -> None:
@@ -151,7 +195,7 @@ def _check_patch(half_width: float, module: float, settings: MeshSettings) -> No
     if half_width > _LARGEST_PATCH * module:
         raise InputError(
             "load.torque",
-            f"{patch}, far beyond small strain on this tooth",
+            f"{patch}, over the limit of {2 * _LARGEST_PATCH:g} modules",
             "Check that the torque is in N m, and reduce it",
         )
     if half_width < SMALLEST_PATCH * module:

@@ -34,7 +34,7 @@ def mesh_section(sector: Sector, refinement: float = 1.0) -> BodyMesh:
         coarse = _coarse_mesh(boundary[::4], sizes, sector.tooth.module, algorithm)
         if coarse is None:
             continue
-        points, cells = _split_and_curve(*coarse, boundary)
+        points, cells = _split_and_curve(*_without_ears(*coarse, boundary), boundary)
         if _corner_sines(points, cells[:, :4]).min() > _LEAST_CORNER_SINE:
             mesh = _joined(sector, points, cells, grids)
             if jacobian_ratio(mesh.points, mesh.cells, "quad9").min() > _LEAST_JACOBIAN_RATIO:
@@ -68,7 +68,7 @@ def _boundary(sector: Sector, grids: dict[int, Floats], sizes: SizeField) -> tup
     counts = {place: max(1, int(done[-1] + 0.7)) for place, done in progress.items()}
     # gmsh pairs all triangles only inside an even number of segments.
     if (sum(counts.values()) + sum(len(nodes) // 4 for nodes in seams.values())) % 2:
-        counts[max(counts, key=lambda place: progress[place][-1] / counts[place])] += 1
+        counts[max(counts, key=lambda place: round(progress[place][-1] / counts[place], 6))] += 1
 
     nodes_by_place = seams | {place: _curve_nodes(curves[place], progress[place], counts[place]) for place in curves}
     parts = [nodes_by_place[place][:-1].copy() for place in range(len(outline))]
@@ -142,6 +142,22 @@ def _without_flat_corners(points: Floats, triangles: Indices, quads: Indices) ->
     start = np.where(sines.min(axis=1, initial=1.0) <= 0, sines.argmin(axis=1), longer)
     turned = np.take_along_axis(quads, (start[:, None] + np.arange(4)) % 4, axis=1)[flat]
     return [np.concatenate([triangles, turned[:, [0, 1, 2]], turned[:, [0, 2, 3]]]), quads[~flat]]
+
+
+def _without_ears(points: Floats, cells: list[Indices], boundary: Floats) -> tuple[Floats, list[Indices]]:
+    """A cell with two edges on one smooth curve would get a straight corner there. It becomes a fan of triangles."""
+    count, smooth = len(boundary) // 4, np.zeros(len(points), dtype=bool)
+    smooth[:count] = _corner_sines(boundary, np.arange(len(boundary))[None])[0, ::4] < 0.4
+    alone = np.bincount(np.concatenate([block.ravel() for block in cells]), minlength=len(points)) == 1
+    kept, fans = [], []
+    for block in cells:
+        is_ear = (smooth & alone)[block].any(axis=1)
+        ears = block[is_ear]
+        centres = np.broadcast_to(len(points) + np.arange(len(ears))[:, None], ears.shape)
+        fans.append(np.stack([ears, np.roll(ears, -1, axis=1), centres], axis=-1).reshape(-1, 3))
+        kept.append(block[~is_ear])
+        points = np.concatenate([points, points[ears].mean(axis=1)])
+    return points, [np.concatenate([kept[0], *fans]), kept[1]]
 
 
 def _with_midpoints(

@@ -21,9 +21,9 @@ from toothmesh.geometry.sector import Seam
 from toothmesh.geometry.solids import SectorSolid, cq
 from toothmesh.meshing.gmsh_session import gmsh_model
 from toothmesh.meshing.groups import with_boundary_groups
-from toothmesh.meshing.layers import face_layers
+from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import BodyMesh, boundary_facets
-from toothmesh.meshing.pair_mesh import PairMesh, refuse_oversize
+from toothmesh.meshing.pair_mesh import PairMesh, in_position, refuse_oversize
 from toothmesh.meshing.plan import Plan
 from toothmesh.meshing.shapes import jacobian_ratio
 from toothmesh.meshing.sizing import SizeField, background_sizes
@@ -53,6 +53,7 @@ class _Block:
 
 
 def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh:
+    """The solids have straight teeth. Modifications along the face are a few µm, and are applied to the nodes."""
     sectors, refinement = (solids[0].sector, solids[1].sector), plan.settings.refinement
     symmetric = plan.settings.symmetric and all(solid.is_symmetric for solid in solids)
     widths = sectors[0].gear.face_width, sectors[1].gear.face_width
@@ -61,11 +62,11 @@ def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh
     largest = min(_LONGEST_LAYER * plan.pair.module, min(widths) / 10) / refinement
     # The cells beside an insert are as large as its layers are long, which can be too large for a fillet there.
     for shortening in (1.0, 0.5, 0.25):
-        layers = face_layers(widths, plan.edge_zone / refinement, 1.6, shortening * largest, symmetric=True)
+        layers = plan_layers(plan, plan.edge_zone / refinement, 1.6, shortening * largest, symmetric)
         pinion = _mesh_solid(solids[0], layers[0], symmetric, refinement)
         if pinion and (wheel := _mesh_solid(solids[1], layers[1], symmetric, refinement)):
             refuse_oversize(len(pinion.points) + len(wheel.points))
-            return PairMesh(plan, sectors, (pinion.placed(sectors[0].placement), wheel.placed(sectors[1].placement)))
+            return in_position(plan, sectors, (pinion, wheel))
     raise SolutionError('gmsh found no valid tetrahedra. Raise mesh.refinement, or use mesh.source = "swept".')
 
 
@@ -178,7 +179,7 @@ def _find_blocks(gmsh: Any, solid: SectorSolid, layers: Floats, symmetric: bool)
         if len(model.getBoundary([volume])) == 6
     }
     for index, insert in sector.inserts.items():
-        for columns, z in product(insert.blocks, [layers] if symmetric else [layers, -layers[::-1]]):
+        for columns, z in product(insert.blocks, [layers] if symmetric else [layers[layers >= 0], layers[layers <= 0]]):
             walls = [Seam(insert, index).wall(column) for column in columns]
             wanted = [
                 (*end / sector.tooth.module, level)

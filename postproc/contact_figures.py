@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toothmesh.arrays import cross
 from toothmesh.postproc.patch import Section, mid_face, patch_sections
 from toothmesh.postproc.results import ContactFigures, FaceProfile, PairFigures, PatchProfile
 from toothmesh.solve.gear_pair import PairSolution
+
+FEWEST_ELEMENTS = 2.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,7 @@ def contact_figures(solved: PairSolution, patches: list[Patch]) -> ContactFigure
         load_share=main.load_share,
         stick_share=float(forces.normal[span] @ forces.sticking[span]) / (forces.normal[span].sum() or 1.0),
         efficiency=efficiency(solved),
-        wheel_torque=_wheel_torque(solved) / 1000,
+        wheel_torque=solved.solution.moments[1][2] * solved.mesh.force_scale / 1000,
         transmission_error=transmission_error(solved),
         singular=[name for name, present in singular.items() if present],
         pairs=pairs,
@@ -107,11 +108,6 @@ def efficiency(solved: PairSolution) -> float:
     pitch_point = (pair.working_radii[0], 0.0)
     sliding = [(1 + pair.speed_ratio) * float((touch.point - pitch_point) @ touch.normal) for touch in solved.touches]
     return float(1 - np.dot(solved.solution.forces.tangential, pairing.per_node(sliding)) / pairing.drive.load)
-
-
-def _wheel_torque(solved: PairSolution) -> float:
-    radii = solved.mesh.bodies[1].points[:, :2] - solved.mesh.sectors[1].placement.centre
-    return float(cross(radii, solved.solution.reactions[1]).sum() * solved.mesh.force_scale)
 
 
 def _peak_shear(section: Section) -> float:

@@ -10,7 +10,6 @@ import numpy as np
 
 from toothmesh.arrays import Floats, Indices, in_space, rotate
 from toothmesh.geometry.statics import contact_modulus
-from toothmesh.geometry.touch import Touch
 from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
 from toothmesh.meshing.pair_mesh import PairMesh
 
@@ -53,7 +52,8 @@ class Deck:
         plan = mesh.plan
         self._half_width = plan.inserts[0].half_width
         self.lever_arm = float(plan.pair.path(plan.loading.rotation).normal_arm[0])
-        self.overlap = _OVERLAP * self._half_width**2 / plan.touches(-1)[0].reduced_radius / self.lever_arm
+        gap = min(touch.gap for touch in plan.touches(-1).values())
+        self.overlap = (gap + _OVERLAP * self._half_width**2 / plan.touches(-1)[0].reduced_radius) / self.lever_arm
         """The angle by which the deck's pinion is turned ahead of ours."""
 
     def text(self) -> str:
@@ -125,20 +125,16 @@ class Deck:
         if loading.friction:
             yield f"*FRICTION\n{_number(loading.friction)}, {_number(penalty / 10)}"
         for touch in self.mesh.plan.touches(-1).values():
+            facets = self.mesh.contact_facets(touch.pair, -1)
             names = []
             for gear, (body, sector) in enumerate(zip(self.mesh.bodies, self.mesh.sectors, strict=True)):
                 names.append(f"{sector.name}_{sector.group(touch.teeth[gear], 'surface')}".upper())
                 yield f"*SURFACE, NAME={names[-1]}, TYPE=ELEMENT"
-                yield from self._faces_of(gear, body, self._contact_facets(gear, touch))
-            slave = self.mesh.slave(touch)
+                # Rolling gears touch outside the insert on their way in.
+                flank = [body.facet_sets[sector.group(touch.teeth[gear], "flank")]] if self.roll else []
+                yield from self._faces_of(gear, body, np.concatenate([facets[gear], *flank]))
+            slave = self.mesh.slave(touch, facets)
             yield f"*CONTACT PAIR, INTERACTION=FLANKS, TYPE=SURFACE TO SURFACE\n{names[slave]}, {names[1 - slave]}"
-
-    def _contact_facets(self, gear: int, touch: Touch) -> Indices:
-        if not self.roll:
-            return self.mesh.contact_facets(gear, touch)
-        # Rolling gears touch outside the insert on their way in.
-        groups = [self.mesh.sectors[gear].group(touch.teeth[gear], part) for part in ("contact", "flank")]
-        return np.concatenate([self.mesh.bodies[gear].facet_sets[group] for group in groups])
 
     def _faces_of(self, gear: int, body: BodyMesh, facets: Indices) -> Iterator[str]:
         on_surface = np.zeros(len(body.points), dtype=bool)

@@ -10,6 +10,7 @@ from toothmesh.errors import InputError
 from toothmesh.geometry.faults import backlash, clearances
 from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
+from toothmesh.geometry.touch import closest_approach
 from toothmesh.postproc.results import GeometryFigures, HertzFigures, PathPoint
 
 
@@ -55,9 +56,15 @@ def path_point(pair: GearPair, rotation: float, loading: Loading | None) -> Path
     )
 
 
+def reduced_radius(pair: GearPair, rotation: float) -> float:
+    """Where pair 0 touches, with the curvature that any relief adds."""
+    touch = closest_approach(pair, rotation, 0) if pair.has_modified_profile else None
+    return touch.reduced_radius if touch else float(pair.path(rotation).reduced_radius)
+
+
 def hertz_figures(pair: GearPair, loading: Loading, normal_force: float | None = None) -> HertzFigures:
     """For `normal_force` spread evenly over the face, or else for the force that rigid statics gives."""
-    statics, radius = rigid_statics(pair, loading), float(pair.path(loading.rotation).reduced_radius)
+    statics, radius = rigid_statics(pair, loading), reduced_radius(pair, loading.rotation)
     force = statics.normal_force if normal_force is None else normal_force
     hertz = hertz_line(force / pair.common_width, radius, contact_modulus(loading.materials))
     return HertzFigures(

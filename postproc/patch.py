@@ -2,12 +2,16 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, in_space
 from toothmesh.solve.coulomb import ContactForces
 from toothmesh.solve.gear_pair import PairSolution
+
+# Nodes scatter by 2% about a Hertzian pressure on the coarsest usable mesh.
+_ELLIPTIC = 0.035
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,13 +42,25 @@ class Section:
     @property
     def peak(self) -> float:
         """The vertex of a parabola fitted to p^2 over the upper half of the patch. Nodal values scatter about it."""
+        return self._fit[0] if self.is_hertzian else float(self.pressure.max())
+
+    @property
+    def is_hertzian(self) -> bool:
+        """The pressure is near enough to an ellipse for that fit."""
+        return self._fit[1] < _ELLIPTIC
+
+    @cached_property
+    def _fit(self) -> tuple[float, float]:
+        """The fitted peak, and how far the nodes nearest to the top lie from the fit, relative to it."""
         top = self.pressure > self.pressure.max() / 2
         if top.sum() < 3:
-            return float(self.pressure.max())
-        x = (self.x[top] - self.centre) / np.ptp(self.x[top])
-        parabola = np.polyfit(x, self.pressure[top] ** 2, 2, w=np.sqrt(self.widths[top]))
-        vertex = np.clip(-parabola[1] / (2 * parabola[0]), x.min(), x.max())
-        return math.sqrt(np.polyval(parabola, [vertex, x.min(), x.max()]).max())
+            return 0.0, math.inf
+        x, pressure = (self.x[top] - self.centre) / np.ptp(self.x[top]), self.pressure[top]
+        parabola = np.polyfit(x, pressure**2, 2, w=np.sqrt(self.widths[top]))
+        vertex = np.clip(-parabola[1] / (2 * parabola[0]), x.min(), x.max()) if parabola[0] else 0.0
+        peak = math.sqrt(np.polyval(parabola, [vertex, x.min(), x.max()]).max())
+        misfit = np.abs(np.polyval(parabola, x) - pressure**2)[pressure > 0.8 * pressure.max()].max() / (2 * peak**2)
+        return peak, max(float(misfit), abs(peak / self.pressure.max() - 1))
 
 
 def patch_sections(solved: PairSolution, interface: int, forces: ContactForces | None = None) -> list[Section]:

@@ -4,49 +4,67 @@ from dataclasses import replace
 
 import numpy as np
 
-from toothmesh.arrays import cross
+from toothmesh.arrays import cross, rotate
 from toothmesh.errors import SolutionError
-from toothmesh.geometry.touch import Touch, facing_pairs
+from toothmesh.geometry.touch import Touch
 from toothmesh.meshing.plan import LEAST_SHARE, SMALLEST_PATCH, InsertPlan, Plan
-from toothmesh.postproc.contact_figures import elements_across, patches_of
+from toothmesh.postproc.contact_figures import FEWEST_ELEMENTS, elements_across
+from toothmesh.postproc.patch import mid_face, patch_sections
 from toothmesh.solve.gear_pair import PairSolution
 
-_WIDENING = 1.35
+_WIDENING = 1.5
 # A patch this much narrower than planned is meshed again.
 _TOO_NARROW = 0.85
-_FEWEST_ELEMENTS = 2.9
 
 
 def corrected_plan(solved: PairSolution, plan: Plan) -> Plan:
     """`plan` itself if every patch lies inside a fine enough insert, and no other teeth overlap."""
-    total = sum(map(solved.normal_force, range(len(solved.touches))))
-    for index, (touch, patch) in enumerate(zip(solved.touches, patches_of(solved), strict=True)):
-        planned, force = solved.mesh.plan.inserts[touch.pair], solved.normal_force(index)
-        if force == 0:
-            continue
-        heaviest = max(patch.sections, key=lambda section: section.line_load)
-        section = patch.middle if patch.middle.line_load > 0.25 * heaviest.line_load else heaviest
-        half_width = max(plan.half_width(touch, section.line_load), SMALLEST_PATCH * plan.pair.module)
+    total, step = sum(map(solved.normal_force, range(len(solved.touches)))), solved.step
+    for index, touch in enumerate(solved.touches):
+        planned, force = plan.inserts[touch.pair], solved.normal_force(index)
         if solved.outgrows_insert(index):
-            wider = max(half_width, planned.half_width)
-            widening = planned.widening**1.5 * max(1.1, _WIDENING * planned.half_width / wider)
-            plan = plan.changed(touch.pair, replace(planned, half_width=wider, widening=widening))
-        elif patch.on_corner or (touch.pair != 0 and force < LEAST_SHARE * total):
-            continue
-        elif not plan.settings.element_size and half_width < _TOO_NARROW * planned.half_width:
-            plan = plan.changed(touch.pair, replace(planned, half_width=half_width))
-        elif touch.pair == 0 and (count := elements_across(solved, index, section)) < _FEWEST_ELEMENTS:
-            raise SolutionError(
-                f"Only {count:.1f} elements span the contact patch, too few for any pressure to be trusted. "
-                f"Set mesh.element_size to {half_width / 4:.2g} mm or less."
-            )
+            line_load = max(section.line_load for section in patch_sections(solved, index))
+            spread = max(1.2 * plan.half_width(touch.widest_radius, line_load), _WIDENING * planned.spreads[step])
+            plan = plan.changed(touch.pair, replace(planned, spreads=planned.spreads | {step: spread}))
+        # A mesh that serves many positions cannot suit each of them.
+        elif (plan.has_history or len(plan.rotations) == 1) and force > (0 if touch.pair == 0 else LEAST_SHARE * total):
+            plan = _resolving(solved, index, plan)
 
-    meshed = {touch.pair for touch in solved.touches}
-    for index, touch in facing_pairs(plan.pair, solved.rotation, plan.loading.single_pair).items():
-        if index not in meshed and _overlaps(solved, touch):
-            light = InsertPlan(plan.half_width(touch, LEAST_SHARE * total / plan.pair.common_width), {})
-            insert = plan.inserts.get(index, light)
-            plan = plan.changed(index, replace(insert, touches=insert.touches | {solved.step: touch}))
+    for index, touch in plan.facing[step].items():
+        if index not in solved.mesh.plan.touches(step) and _overlaps(solved, touch):
+            light = plan.half_width(touch.widest_radius, LEAST_SHARE * total / plan.pair.common_width)
+            insert = plan.inserts.get(index, InsertPlan(light, {}, {}))
+            plan = plan.changed(
+                index, InsertPlan(insert.half_width, insert.touches | {step: touch}, insert.spreads | {step: light})
+            )
+    return plan
+
+
+def _resolving(solved: PairSolution, interface: int, plan: Plan) -> Plan:
+    """With finer elements or closer layers, if this patch is much smaller than planned."""
+    touch, sections = solved.touches[interface], patch_sections(solved, interface)
+    planned, heaviest = plan.inserts[touch.pair], max(sections, key=lambda section: section.line_load)
+    if plan.pair.has_modified_lead and touch.pair == 0:
+        loaded = np.flatnonzero([section.line_load > 0 for section in sections])
+        start, end = sections[max(loaded[0] - 1, 0)].z, sections[min(loaded[-1] + 1, len(sections) - 1)].z
+        start = -end if solved.mesh.is_half else start
+        if not 0.6 < (end - start) / np.ptp(plan.loaded_face) < 1.5:
+            plan = replace(plan, loaded_face=(start, end))
+    if solved.on_corner(interface):
+        return plan
+    section = mid_face(sections) if mid_face(sections).line_load > 0.25 * heaviest.line_load else heaviest
+    half_width = max(section.half_width, 0.3 * plan.element_size(touch.pair), SMALLEST_PATCH * plan.pair.module)
+    if not plan.settings.element_size and half_width < _TOO_NARROW * planned.half_width:
+        # The insert closes in on the patch too, or it would be needlessly long.
+        spread = min(planned.spreads[solved.step], 1.2 * heaviest.half_width + abs(heaviest.centre) + 2 * half_width)
+        return plan.changed(
+            touch.pair, InsertPlan(half_width, planned.touches, planned.spreads | {solved.step: spread})
+        )
+    if touch.pair == 0 and (count := elements_across(solved, interface, section)) < FEWEST_ELEMENTS:
+        raise SolutionError(
+            f"Only {count:.1f} elements span the contact patch, too few for any pressure to be trusted. "
+            f"Set mesh.element_size to {half_width / 4:.2g} mm or less."
+        )
     return plan
 
 
@@ -54,11 +72,15 @@ def _overlaps(solved: PairSolution, touch: Touch) -> bool:
     """Whether a pair with no contact conditions would touch, taking its flanks' most adverse displacements."""
     solution, mesh = solved.solution, solved.mesh
     opening = touch.gap - solution.forces.advance * float(cross(touch.point, touch.normal))
+    # The teeth's own deflections are a fraction of the approach.
+    if opening > 2 * (touch.gap - opening):
+        return False
     for gear, (body, sector) in enumerate(zip(mesh.bodies, mesh.sectors, strict=True)):
         if touch.teeth[gear] not in sector.teeth:
             continue
         nodes = body.nodes_of(sector.group(touch.teeth[gear], "flank"))
+        outwards = rotate(touch.normal, -solution.pairing.turns[gear].angle) * (1 if gear else -1)
         offsets = np.abs(body.flank_position[nodes] - touch.s[gear])
         nearest = nodes[offsets <= offsets.min() + 0.1 * sector.tooth.module]
-        opening += (solution.displacements[gear][nearest, :2] @ touch.normal * (1 if gear else -1)).min()
+        opening += (solution.displacements[gear][nearest, :2] @ outwards).min()
     return bool(opening < 0)

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
-from scipy.sparse import csr_array, kron, vstack
+from scipy.sparse import csr_array
 
-from toothmesh.arrays import Floats, Indices, in_space, rotate
+from toothmesh.arrays import Floats, Indices, dot, in_space, rotate
 from toothmesh.errors import InputError
 from toothmesh.solve.cores import for_both
 from toothmesh.solve.coulomb import ContactForces, ReducedProblem
@@ -20,7 +21,7 @@ LARGEST_FACTOR_GB = 8.0
 
 @dataclass(frozen=True, eq=False)
 class Interface:
-    """Two patches of surface that may touch. As in Hertz's theory, one normal serves the whole patch."""
+    """Two patches of surface that may touch."""
 
     facets: tuple[Indices, Indices]
     slave: int
@@ -29,6 +30,19 @@ class Interface:
     """From body 0 into body 1."""
     tangent: Floats
     """The direction of friction. A positive tangential force drags body 1 this way."""
+    point: Floats | None = None
+    bend: float = 0.0
+    """From `point` on, both directions turn by this much for each mm along the tangent.
+
+    Between convex bodies one normal serves the whole patch, as in Hertz's theory. Where one is concave it does not:
+    a slip along the common curve would seem to tilt the surfaces.
+    """
+
+    def directions(self, positions: Floats) -> list[Floats]:
+        """The normals and the tangents at these positions."""
+        along = np.zeros(len(positions)) if self.point is None else (positions - self.point) @ self.tangent
+        cos, sin = np.cos(self.bend * along)[:, None], np.sin(self.bend * along)[:, None]
+        return [cos * self.normal + sin * self.tangent, cos * self.tangent - sin * self.normal]
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +108,7 @@ class Pairing:
     """For each body: from its flattened displacements to its part of the openings, then of the slips."""
     problem: ReducedProblem
 
-    @property
+    @cached_property
     def spans(self) -> list[slice]:
         ends = np.cumsum([0, *(len(coupling.nodes) for coupling in self.couplings)]).tolist()
         return [slice(start, stop) for start, stop in zip(ends, ends[1:], strict=False)]
@@ -111,7 +125,7 @@ class Pairing:
         return (self.rows[body].T @ stacked).reshape(self.model.bodies[body].mesh.points.shape)
 
     def displacements(self, forces: ContactForces) -> tuple[Floats, Floats]:
-        return for_both(lambda body: self.model.factors[body].solve(self.nodal_forces(forces, body)))
+        return for_both(lambda body: self.model.factors[body].solve(self.nodal_forces(forces, body)[..., None])[..., 0])
 
     def relative(self, displacements: Sequence[Floats]) -> Floats:
         """The openings, then the slips, that these displacements of the two bodies bring."""
@@ -131,40 +145,42 @@ def pair_up(
 ) -> Pairing:
     """Interfaces and drive are given in the turned position."""
     meshes = [body.mesh for body in model.bodies]
-    points = [turn.of(mesh.points) for turn, mesh in zip(turns, meshes, strict=True)]
-    couplings, gaps = [], []
+    couplings, gaps, directions, motions = [], [], [], []
     for interface in interfaces:
-        origin = points[0][interface.facets[0][0, 0]]
-        axes = (
-            [interface.tangent]
-            if len(origin) == 2
-            else [interface.tangent, np.cross(interface.normal, interface.tangent)]
-        )
+        corners = [turns[b].of(meshes[b].points[interface.facets[b]]) for b in (0, 1)]
+        origin, axes = corners[0][0, 0], [interface.tangent]
+        if len(origin) == 3:
+            axes.append(np.cross(interface.normal, interface.tangent))
         surfaces = [
-            Surface((points[b] - origin) @ np.array(axes).T, interface.facets[b], meshes[b].facet_type) for b in (0, 1)
+            Surface(
+                (corners[b] - origin) @ np.array(axes).T,
+                interface.facets[b],
+                meshes[b].facet_type,
+                len(meshes[b].points),
+            )
+            for b in (0, 1)
         ]
         couplings.append(coupling := couple(surfaces[interface.slave], surfaces[1 - interface.slave]))
-        lower, upper = (_means(interface, coupling, b) @ ((points[b] - origin) @ interface.normal) for b in (0, 1))
-        gaps.append(upper - lower)
-
-    directions = [[interface.normal for interface in interfaces]]
-    if with_friction:
-        directions.append([interface.tangent for interface in interfaces])
+        lower, upper = (turns[b].of(_means(interface, coupling, b) @ meshes[b].points) for b in (0, 1))
+        directions.append(interface.directions(lower)[: 1 + with_friction])
+        gaps.append(dot(upper - lower, directions[-1][0]))
+        motions.append(drive.motion(lower))
+    kinds = list(zip(*directions, strict=True))
 
     def rows_of(body: int) -> csr_array:
-        blocks = [
-            kron(
-                _means(interface, coupling, body),
-                rotate(direction, -turns[body].angle)[None] * (1 if body else -1),
-                "csr",
-            )
-            for kind in directions
-            for interface, coupling, direction in zip(interfaces, couplings, kind, strict=True)
-        ]
-        return csr_array(vstack(blocks))
+        dimension, sign = meshes[body].dimension, 1 if body else -1
+        means = [_means(interface, coupling, body) for interface, coupling in zip(interfaces, couplings, strict=True)]
+        blocks = [(m, sign * rotate(d, -turns[body].angle)) for kind in kinds for m, d in zip(means, kind, strict=True)]
+        values = np.concatenate(
+            [(m.data[:, None] * np.repeat(d, np.diff(m.indptr), axis=0)).ravel() for m, d in blocks]
+        )
+        columns = np.concatenate([np.add.outer(m.indices * dimension, np.arange(dimension)).ravel() for m, _ in blocks])
+        starts = np.append(0, np.cumsum(np.concatenate([np.diff(m.indptr) * dimension for m, _ in blocks])))
+        return csr_array((values, columns, starts), shape=(len(starts) - 1, meshes[body].points.size))
 
     rows = rows_of(0), rows_of(1)
-    first, second = for_both(lambda body: model.factors[body].compliance(rows[body]))
-    arms = -(rows[0] @ rotate(drive.motion(points[0]), -turns[0].angle).ravel())
+    # Two threads only get in each other's way on the small fronts of a plane mesh.
+    first, second = for_both(lambda body: model.factors[body].compliance(rows[body]), meshes[0].dimension == 3)
+    arms = np.concatenate([dot(motion, d) for kind in kinds for motion, d in zip(motions, kind, strict=True)])
     problem = ReducedProblem(first + second, arms, np.concatenate(gaps), drive.load)
     return Pairing(model, drive, tuple(interfaces), tuple(couplings), turns, rows, problem)

@@ -42,9 +42,9 @@ def serial_blas() -> Iterator[None]:
                 limit.restore_original_limits()
 
 
-def for_both(task: Callable[[int], _T]) -> tuple[_T, _T]:
+def for_both(task: Callable[[int], _T], in_parallel: bool = True) -> tuple[_T, _T]:
     """(task(0), task(1))."""
-    if allowed_cores() < 2:
+    if not in_parallel or allowed_cores() < 2:
         return task(0), task(1)
     with ThreadPoolExecutor(1) as pool:
         second = pool.submit(task, 1)

@@ -1,6 +1,7 @@
 """Nested dissection of a mesh: the order in which unknowns are eliminated, and the fronts that result."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -40,6 +41,14 @@ class Dissection:
     @property
     def unknowns(self) -> int:
         return self.fronts[-1].stop
+
+    @cached_property
+    def bounds(self) -> Indices:
+        return np.array([0, *(front.stop for front in self.fronts)])
+
+    @cached_property
+    def parents(self) -> dict[int, int]:
+        return {child: index for index, front in enumerate(self.fronts) for child in front.children}
 
     @property
     def factor_entries(self) -> int:

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 import skfem
+from scipy.sparse import csc_array
 from skfem.mapping import MappingIsoparametric
 
 from toothmesh.arrays import Floats, Indices, Mask
@@ -97,14 +98,21 @@ class Body:
         return matrices
 
     def internal_forces(self, displacement: Floats) -> Floats:
-        """(nodes, dim): K u, integrated from the stresses, so that it checks the factorisation independently."""
-        gradients = self._weighted_gradients
-        count, points, dimension, nodes = gradients.shape
-        flat = gradients.reshape(count, -1, nodes)
-        local = displacement[self.mesh.cells] - displacement[self.mesh.cells[:, :1]]
-        stress = self._hooke((flat @ local).reshape(count, points, dimension, dimension))
-        forces = flat.transpose(0, 2, 1) @ stress.reshape(count, -1, dimension)
-        return self._sum_at_nodes(forces)
+        """K u for (nodes, dim, load cases), from the stresses, so that it checks the factor independently."""
+        count, points, dimension, nodes = self._weighted_gradients.shape
+        cases, shear = displacement.shape[2], self.material.shear_modulus
+        forces = np.empty((count, nodes, dimension * cases))
+        # In batches that stay in the cache.
+        for batch in np.array_split(np.arange(count), 1 + count * points * cases // 10_000):
+            gradients, cells = self._weighted_gradients[batch].reshape(len(batch), -1, nodes), self.mesh.cells[batch]
+            local = (displacement[cells] - displacement[cells[:, :1]]).reshape(len(batch), nodes, -1)
+            gradient = (gradients @ local).reshape(-1, dimension, dimension, cases)
+            stress = shear * (gradient + gradient.swapaxes(1, 2))
+            pressure = self.material.lame_lambda * np.einsum("piic->pc", gradient)
+            for axis in range(dimension):
+                stress[:, axis, axis] += pressure
+            forces[batch] = gradients.transpose(0, 2, 1) @ stress.reshape(len(batch), -1, dimension * cases)
+        return self._sum_at_nodes(forces).reshape(displacement.shape)
 
     def stress(self, displacement: Floats) -> Floats:
         """(nodes, 3, 3): each cell's stress at its nodes, averaged over the cells that share a node."""
@@ -115,15 +123,11 @@ class Body:
         gradient = np.einsum("cqij,jkcq->cqik", nodal_jacobians(displacement, cells, kind), inverse)
         shares = np.bincount(cells.ravel())[:, None]
         mean = (self._sum_at_nodes(gradient.reshape(*cells.shape, -1)) / shares).reshape(-1, dimension, dimension)
-        return self._hooke(np.pad(mean, ((0, 0), (0, 3 - dimension), (0, 3 - dimension))))
-
-    def _hooke(self, gradient: Floats) -> Floats:
-        dilatation = np.trace(gradient, axis1=-2, axis2=-1)[..., None, None] * np.eye(gradient.shape[-1])
-        return (
-            self.material.shear_modulus * (gradient + gradient.swapaxes(-1, -2))
-            + self.material.lame_lambda * dilatation
-        )
+        strain = np.pad(mean + mean.swapaxes(1, 2), ((0, 0), (0, 3 - dimension), (0, 3 - dimension))) / 2
+        dilatation = np.trace(strain, axis1=1, axis2=2)[:, None, None] * np.eye(3)
+        return 2 * self.material.shear_modulus * strain + self.material.lame_lambda * dilatation
 
     def _sum_at_nodes(self, values: Floats) -> Floats:
         nodes = self.mesh.cells.ravel()
-        return np.column_stack([np.bincount(nodes, column) for column in values.reshape(len(nodes), -1).T])
+        gather = csc_array((np.ones(len(nodes)), nodes, np.arange(len(nodes) + 1)))
+        return gather @ values.reshape(len(nodes), -1)

@@ -1,12 +1,12 @@
 """States a meshed gear pair as a contact problem, and solves it under its torque."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from toothmesh.arrays import Floats, Mask, in_space, rotate
+from toothmesh.arrays import Mask, in_space, rotate
 from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
 from toothmesh.geometry.touch import Touch
@@ -36,7 +36,7 @@ class PairSolution:
     def rotation(self) -> float:
         return self.mesh.plan.rotations[self.step]
 
-    @property
+    @cached_property
     def touches(self) -> tuple[Touch, ...]:
         """One for each of the solution's interfaces."""
         return tuple(self.mesh.plan.touches(self.step).values())
@@ -46,14 +46,21 @@ class PairSolution:
         """The interface of the pair at the case's position."""
         return [touch.pair for touch in self.touches].index(0)
 
-    def nodal_forces_on(self, interface: int, gear: int) -> Floats:
-        """The normal force that an interface puts on each node of a gear."""
+    @cached_property
+    def loaded_stretches(self) -> list[list[tuple[float, float]]]:
+        """For each interface and gear, the arc lengths of the first and last loaded node; inf, -inf if none is."""
         pairing = self.solution.pairing
-        return pairing.means(interface, gear).T @ self.solution.forces.normal[pairing.spans[interface]]
+
+        def stretch(interface: int, gear: int) -> tuple[float, float]:
+            forces = np.abs(pairing.means(interface, gear).T @ self.solution.forces.normal[pairing.spans[interface]])
+            s = self.mesh.bodies[gear].flank_position[forces > 1e-4 * forces.max()]
+            return s.min(initial=np.inf), s.max(initial=-np.inf)
+
+        return [[stretch(interface, gear) for gear in (0, 1)] for interface in range(len(pairing.interfaces))]
 
     def on_corner(self, interface: int) -> bool:
-        """A tip corner, or the corner left by undercut, carries load."""
-        return any(self._loads(interface, gear, self.mesh.sectors[gear].tooth.corners) for gear in (0, 1))
+        """A tip corner, the corner left by undercut, or the edge of a linear relief carries load."""
+        return any(self._loads(interface, gear, s) for gear in (0, 1) for s in self.mesh.sectors[gear].tooth.corners)
 
     def outgrows_insert(self, interface: int) -> bool:
         """The patch reaches the end of the surface on which contact was solved, and the flank goes on."""
@@ -61,16 +68,17 @@ class PairSolution:
         coupling, force = pairing.couplings[interface], self.solution.forces.normal[pairing.spans[interface]]
         for gear, (body, sector) in enumerate(zip(self.mesh.bodies, self.mesh.sectors, strict=True)):
             s = body.flank_position[pairing.interfaces[interface].facets[gear]]
-            tip = sector.tooth.s_tip - 0.05 * self.mesh.plan.element_size(self.touches[interface].pair)
-            if self._loads(interface, gear, [end for end in (s.min(), s.max()) if end < tip]):
+            tip = sector.tooth.s_tip - self._slack(interface)
+            if any(self._loads(interface, gear, end) for end in (s.min(), s.max()) if end < tip):
                 return True
         return bool(force[np.isin(coupling.nodes, coupling.cut_off)].any())
 
-    def _loads(self, interface: int, gear: int, places: Sequence[float]) -> bool:
-        forces = self.nodal_forces_on(interface, gear)
-        offsets = np.abs(self.mesh.bodies[gear].flank_position[:, None] - np.array(places))
-        there = (offsets < 0.05 * self.mesh.plan.element_size(self.touches[interface].pair)).any(axis=1)
-        return bool(np.abs(forces[there]).max(initial=0.0) > 1e-4 * forces.max())
+    def _slack(self, interface: int) -> float:
+        return 0.05 * self.mesh.plan.element_size(self.touches[interface].pair)
+
+    def _loads(self, interface: int, gear: int, s: float) -> bool:
+        first, last = self.loaded_stretches[interface][gear]
+        return bool(first - self._slack(interface) < s < last + self._slack(interface))
 
     def normal_force(self, interface: int) -> float:
         """N, over the whole face."""
@@ -104,28 +112,33 @@ def history_rotations(pair: GearPair, loading: Loading) -> list[float]:
     ).tolist()
 
 
-def solve_pair(mesh: PairMesh) -> PairSolution:
-    plan, friction = mesh.plan, mesh.plan.loading.friction
+def solve_positions(mesh: PairMesh) -> list[PairSolution]:
+    """One solution for each of the plan's rotations; of a rolling history, only the last."""
+    plan, steps = mesh.plan, range(len(mesh.plan.rotations))
     with serial_blas():
         model = factorised((_body(mesh, 0), _body(mesh, 1)))
-        pairing = _pairing(mesh, model, 0)
-        signs = {
-            index: plan.pair.sliding_sign(plan.rotations[0] + index * plan.pair.pitch_angle)
-            for index in plan.touches(0)
-        }
-        forces = solve_sliding(
-            pairing.problem, friction * pairing.per_node(list(signs.values())), _inside_patch(mesh, pairing)
-        )
-        bracket: tuple[ContactForces, ...] = ()
+        pairings = [_pairing(mesh, model, step) for step in steps]
         if plan.has_history:
-            steps = (_pairing(mesh, model, step) for step in range(1, len(plan.rotations)))
-            pairing, forces = roll(pairing, forces, steps, friction)
-        elif may_stick(plan.pair, plan.loading):
-            ratios = (friction * pairing.per_node(list((signs | {0: sign}).values())) for sign in (-1, 1))
-            bracket = tuple(solve_sliding(pairing.problem, ratio, forces.normal > 0) for ratio in ratios)
-        solution = verified(pairing, forces)
+            last, rolled = roll(pairings[0], _sliding(mesh, pairings[0], 0), pairings[1:], plan.loading.friction)
+            steps, pairings, forces = steps[-1:], [last], [rolled]
+        else:
+            forces = [_sliding(mesh, pairing, step) for step, pairing in enumerate(pairings)]
+        bracket: tuple[ContactForces, ...] = ()
+        if len(plan.rotations) == 1 and not plan.has_history and may_stick(plan.pair, plan.loading):
+            bracket = tuple(_sliding(mesh, pairings[0], 0, sign) for sign in (-1, 1))
+        solutions = verified(pairings, forces)
     model.factors.clear()
-    return PairSolution(mesh, solution, len(plan.rotations) - 1, bracket)
+    return [PairSolution(mesh, solution, step, bracket) for step, solution in zip(steps, solutions, strict=True)]
+
+
+def _sliding(mesh: PairMesh, pairing: Pairing, step: int, main_sign: int | None = None) -> ContactForces:
+    """`main_sign` sets pair 0's direction of sliding, in place of its position."""
+    plan = mesh.plan
+    signs = {k: plan.pair.sliding_sign(plan.rotations[step] + k * plan.pair.pitch_angle) for k in plan.touches(step)}
+    if main_sign is not None:
+        signs[0] = main_sign
+    ratio = plan.loading.friction * pairing.per_node(list(signs.values()))
+    return solve_sliding(pairing.problem, ratio, _inside_patch(mesh, pairing, step))
 
 
 def _body(mesh: PairMesh, gear: int) -> Body:
@@ -140,9 +153,9 @@ def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
     plan, dimension = mesh.plan, mesh.bodies[0].dimension
     interfaces = []
     for touch in plan.touches(step).values():
-        pinion, wheel = (mesh.contact_facets(gear, touch) for gear in (0, 1))
-        normal = in_space(touch.normal, dimension)
-        interfaces.append(Interface((pinion, wheel), mesh.slave(touch), normal, rotate(normal, math.pi / 2)))
+        facets, normal = mesh.contact_facets(touch.pair, step), in_space(touch.normal, dimension)
+        tangent, point = rotate(normal, math.pi / 2), in_space(touch.point, dimension)
+        interfaces.append(Interface(facets, mesh.slave(touch, facets), normal, tangent, point, touch.bend))
     now = plan.pair.placements(plan.rotations[step])
     first, second = (
         Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True)
@@ -151,10 +164,10 @@ def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
     return pair_up(model, interfaces, drive, plan.loading.friction > 0, (first, second))
 
 
-def _inside_patch(mesh: PairMesh, pairing: Pairing) -> Mask:
+def _inside_patch(mesh: PairMesh, pairing: Pairing, step: int) -> Mask:
     """A first guess at the closed nodes, from the expected patches."""
     guesses = []
-    for (index, touch), span in zip(mesh.plan.touches(0).items(), pairing.spans, strict=True):
+    for (index, touch), span in zip(mesh.plan.touches(step).items(), pairing.spans, strict=True):
         gap = pairing.problem.gap[span]
-        guesses.append(gap - gap.min() < 0.55 * mesh.plan.inserts[index].half_width ** 2 / touch.reduced_radius)
+        guesses.append(gap - gap.min() < 0.55 * mesh.plan.inserts[index].spreads[step] ** 2 / touch.widest_radius)
     return np.concatenate(guesses)

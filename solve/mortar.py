@@ -26,18 +26,21 @@ _BORROWED = 0.2
 @dataclass(frozen=True, eq=False)
 class Surface:
     chart: Floats
-    """(all nodes of the body, dim - 1): where they lie when seen along the contact normal."""
+    """(facets, their nodes, dim - 1): where they lie when seen along the contact normal."""
     facets: Indices
     facet_type: str
+    node_count: int
+    """Of the whole body."""
 
     def shapes_at(self, facets: Indices, points: Floats) -> Floats:
         """(pieces, points, nodes) for points (pieces, points, dim - 1) inside these facets."""
-        nodes = self.chart[self.facets[facets]]
+        nodes = self.chart[facets]
         target, nodes = points - nodes[:, :1], nodes - nodes[:, :1]
         centre = REFERENCE_NODES[self.facet_type].mean(axis=0) / 2
         # Facets are nearly affine, so the Jacobian at the centre serves for every step.
-        inverse = np.linalg.inv(shape_functions(self.facet_type, centre)[1].T @ nodes)
-        reference = centre + (target - shape_functions(self.facet_type, centre)[0] @ nodes[:, None]) @ inverse
+        values, gradients = shape_functions(self.facet_type, centre)
+        inverse = np.linalg.inv(gradients.T @ nodes)
+        reference = centre + (target - values @ nodes[:, None]) @ inverse
         for _ in range(60):
             values = shape_functions(self.facet_type, reference)[0]
             step = (target - values @ nodes) @ inverse
@@ -48,7 +51,7 @@ class Surface:
 
     @property
     def outlines(self) -> Floats:
-        return self.chart[self.facets[:, : VERTEX_COUNT[self.facet_type]]]
+        return self.chart[:, : VERTEX_COUNT[self.facet_type]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,10 +92,12 @@ def couple(slave: Surface, master: Surface) -> Coupling:
         values = duals @ shapes / areas[rows[facet_of]][:, :, None]
         row, column = np.broadcast_arrays(rows[facet_of][:, :, None], surface.facets[chosen][:, None, :])
         matrix = coo_array(
-            (values.ravel(), (row.ravel(), column.ravel())), shape=(len(nodes), len(surface.chart))
+            (values.ravel(), (row.ravel(), column.ravel())), shape=(len(nodes), surface.node_count)
         ).tocsr()
-        matrix.data[np.abs(matrix.data) < 1e-13] = 0.0
+        matrix.data[np.abs(matrix.data) < 1e-12] = 0.0
         matrix.eliminate_zeros()
+        # Rounding in a row's sum would be multiplied by the nodes' distance from the origin.
+        matrix.data /= np.repeat(np.add.reduceat(matrix.data, matrix.indptr[:-1]), np.diff(matrix.indptr))
         return matrix
 
     cut_off = np.unique(slave.facets[(covered > 1e-3) & (covered < _COVERED)])

@@ -4,6 +4,7 @@ Contact needs the compliance B K^-1 B^T of a few hundred surface rows B. That is
 zero outside the fronts between the contact nodes and the root, so it costs a fraction of as many full solves.
 """
 
+import heapq
 from dataclasses import dataclass
 
 import numpy as np
@@ -25,10 +26,10 @@ class Factor:
     """For each front, its own rows of U."""
 
     def solve(self, forces: Floats) -> Floats:
-        """Displacements (nodes, dim) under nodal forces. Forces on held nodes go into the support."""
+        """Displacements under nodal forces (nodes, dim, load cases). Forces on held nodes go into the support."""
         numbering = self.dissection.numbering
-        x = np.zeros((self.dissection.unknowns + 1, 1))
-        x[numbering, 0] = forces
+        x = np.zeros((self.dissection.unknowns + 1, forces.shape[2]))
+        x[numbering] = forces
         x[-1] = 0.0
         steps = [(front, panel) for front, panel in zip(self.dissection.fronts, self.panels, strict=True) if front.size]
         for front, panel in steps:
@@ -39,7 +40,7 @@ class Factor:
             own = x[front.start : front.stop]
             own -= panel[:, front.size :] @ x[front.rows[front.size :]]
             substitute(panel[:, : front.size], own, transposed=False)
-        return x[numbering, 0]
+        return x[numbering]
 
     def compliance(self, rows: csr_array) -> Floats:
         """B K^-1 B^T, where B's columns follow the flattened (nodes, dim) displacements."""
@@ -47,15 +48,17 @@ class Factor:
         unknown = self.dissection.numbering.ravel()[entries.col]
         order = np.argsort(unknown)
         unknown, column, value = unknown[order], entries.row[order], entries.data[order]
-        bounds = np.searchsorted(unknown, [0, *(front.stop for front in fronts)])
+        bounds = np.searchsorted(unknown, self.dissection.bounds)
 
         result = np.zeros((rows.shape[0],) * 2)
         pending: dict[int, tuple[Indices, Floats]] = {}
-        for index, (front, panel) in enumerate(zip(fronts, self.panels, strict=True)):
-            own = slice(bounds[index], bounds[index + 1])
+        waiting = np.flatnonzero(np.diff(bounds)).tolist()
+        while waiting:
+            index = heapq.heappop(waiting)
+            front, panel, own = fronts[index], self.panels[index], slice(bounds[index], bounds[index + 1])
+            if (parent := self.dissection.parents.get(index)) is not None and parent not in waiting:
+                heapq.heappush(waiting, parent)
             updates = [(fronts[child], *pending.pop(child)) for child in front.children if child in pending]
-            if not updates and own.start == own.stop:
-                continue
             active = np.unique(np.concatenate([column[own], *(columns for _, columns, _ in updates)]))
             work = np.zeros((len(front.rows), len(active)))
             work[unknown[own] - front.start, np.searchsorted(active, column[own])] = value[own]

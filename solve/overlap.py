@@ -8,7 +8,7 @@ from skfem.quadrature import get_quadrature_line, get_quadrature_tri
 from toothmesh.arrays import Floats, Indices, cross
 
 # Two biquadratic shape functions multiply to degree 8.
-_DEGREE = 8
+_ON_LINE, _ON_TRIANGLE = get_quadrature_line(8), get_quadrature_tri(8)
 
 
 class Overlaps(NamedTuple):
@@ -36,7 +36,7 @@ def overlaps(first: Floats, second: Floats) -> Overlaps:
     i, j = np.nonzero((common > 1e-10 * (high - low)).all(axis=2))
     if first.shape[2] == 1:
         start = np.maximum(low[i, 0], second[j].min(axis=1))
-        reference, weights = get_quadrature_line(_DEGREE)
+        reference, weights = _ON_LINE
         return Overlaps(i, j, (start + common[i, j] * reference)[..., None], common[i, j] * weights)
 
     window = np.where((measure(second) < 0)[:, None, None], second[:, ::-1], second)[j]
@@ -46,7 +46,7 @@ def overlaps(first: Floats, second: Floats) -> Overlaps:
     sides = polygons[:, 1:] - polygons[:, :1]
     doubled_areas = np.abs(cross(sides[:, :-1], sides[:, 1:]))
     pair, fan = np.nonzero(doubled_areas > 1e-11 * np.abs(measure(first))[i, None])
-    reference, weights = get_quadrature_tri(_DEGREE)
+    reference, weights = _ON_TRIANGLE
     points = polygons[pair, :1] + reference.T @ np.stack([sides[pair, fan], sides[pair, fan + 1]], axis=1)
     return Overlaps(i[pair], j[pair], points, doubled_areas[pair, fan, None] * weights)
 

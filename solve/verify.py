@@ -1,10 +1,12 @@
 """Solves for the displacements and checks the whole solution against the equations it should satisfy."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from toothmesh.arrays import Floats
+from toothmesh.arrays import Floats, in_space, rotate
 from toothmesh.errors import SolutionError
 from toothmesh.solve.contact import Pairing
 from toothmesh.solve.cores import for_both
@@ -35,25 +37,62 @@ class Solution:
     pairing: Pairing
     forces: ContactForces
     displacements: tuple[Floats, Floats]
-    reactions: tuple[Floats, Floats]
-    """(nodes, dim): the forces of each support on its body."""
+    moments: tuple[Floats, Floats]
+    """Of each support's reaction on its body, about the centre of its turn: (3,)."""
     checks: Checks
 
 
-def verified(pairing: Pairing, forces: ContactForces) -> Solution:
-    """Raises SolutionError unless every check passes. The bodies must stand where they were meshed."""
-    bodies, problem = pairing.model.bodies, pairing.problem
-    displacements = pairing.displacements(forces)
-    residuals = for_both(lambda b: bodies[b].internal_forces(displacements[b]) - pairing.nodal_forces(forces, b))
-    first, second = (np.where(body.free, 0.0, residual) for body, residual in zip(bodies, residuals, strict=True))
+class _Response(NamedTuple):
+    """Of one body; the first axis is the load case."""
 
+    displacements: Floats
+    imbalance: Floats
+    supports: Floats
+    """The held nodes' positions, for all cases."""
+    reactions: Floats
+
+
+def verified(pairings: Sequence[Pairing], forces: Sequence[ContactForces]) -> list[Solution]:
+    """For positions of one model, solved together. Raises SolutionError unless every check passes in each."""
+    model = pairings[0].model
+
+    def respond(index: int) -> _Response:
+        body, held = model.bodies[index], ~model.bodies[index].free
+        applied = np.stack(
+            [pairing.nodal_forces(f, index) for pairing, f in zip(pairings, forces, strict=True)], axis=-1
+        )
+        displacements = model.factors[index].solve(applied)
+        residuals = body.internal_forces(displacements) - applied
+        nodes = held.any(axis=1)
+        reactions = in_space(np.moveaxis(residuals[nodes] * held[nodes, :, None], 2, 0))
+        residuals[held] = 0.0
+        return _Response(
+            np.moveaxis(displacements, 2, 0).copy(),
+            np.abs(residuals).max(axis=(0, 1)),
+            body.mesh.points[nodes],
+            reactions,
+        )
+
+    responses = for_both(respond)
+    return [
+        _checked(pairing, f, responses, case) for case, (pairing, f) in enumerate(zip(pairings, forces, strict=True))
+    ]
+
+
+def _checked(pairing: Pairing, forces: ContactForces, responses: Sequence[_Response], case: int) -> Solution:
+    problem, drive = pairing.problem, pairing.drive
+    displacements = responses[0].displacements[case], responses[1].displacements[case]
+    points = [in_space(turn.of(response.supports)) for turn, response in zip(pairing.turns, responses, strict=True)]
+    reactions = [
+        rotate(response.reactions[case], turn.angle) for turn, response in zip(pairing.turns, responses, strict=True)
+    ]
     total, count = forces.normal.sum(), len(problem.gap)
     closure = forces.advance * problem.arms[:count]
     opening = problem.gap + pairing.relative(displacements)[:count] - closure
     checks = Checks(
-        equilibrium=float(max(np.abs(r[body.free]).max() for body, r in zip(bodies, residuals, strict=True)) / total),
-        force_balance=float(np.linalg.norm(first.sum(axis=0) + second.sum(axis=0)) / total),
-        torque_balance=float(abs(np.sum(first * pairing.drive.motion(bodies[0].mesh.points)) / problem.load - 1)),
+        equilibrium=float(max(response.imbalance[case] for response in responses) / total),
+        force_balance=float(np.linalg.norm(np.concatenate(reactions).sum(axis=0)) / total),
+        torque_balance=float(abs(np.sum(reactions[0] * drive.motion(points[0])) / problem.load - 1)),
         penetration=float(np.where(forces.normal > 0, np.abs(opening), -opening).max() / np.abs(closure).max()),
         tension=float(max(0.0, -forces.normal.min()) / forces.normal.max()),
     )
@@ -61,4 +100,8 @@ def verified(pairing: Pairing, forces: ContactForces) -> Solution:
         f"{name.replace('_', ' ')} {value:.1e}" for name, value in vars(checks).items() if not value < TOLERANCE
     ]:
         raise SolutionError(f"The solution fails its own checks (limit {TOLERANCE:g}): {', '.join(failed)}.")
+    first, second = (
+        np.cross(where - in_space(turn.centre), reaction).sum(axis=0)
+        for where, reaction, turn in zip(points, reactions, pairing.turns, strict=True)
+    )
     return Solution(pairing, forces, displacements, (first, second), checks)

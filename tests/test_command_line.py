@@ -108,7 +108,7 @@ def test_a_printed_case_is_a_case_file(capsys):
         ("pair.module=0.0045", ["pair.module", "metres"]),
         ("material.youngs_modulus=206", ["material.youngs_modulus", "GPa"]),
         ("material.youngs_modulus=2.06e11", ["material.youngs_modulus", "like Pa"]),
-        ("pair.tip_diameter=[216, 410]", ["pair.tip_diameter", "pinion's teeth are pointed", "Reduce"]),
+        ("pair.tip_diameter=[218, 410]", ["pair.tip_diameter", "pinion's teeth are pointed", "Reduce"]),
         ("pair.tip_diameter=[210, 412.4]", ["pair.tip_diameter", "interference", "fillet"]),
         ("pair.tip_diameter=[213, 410]", ["pair.tip_diameter", "interference", "root circle"]),
         ("pair.tip_diameter=[150, 410]", ["pair.tip_diameter", "no flank"]),

@@ -11,7 +11,7 @@ import toothmesh
 from toothmesh.analysis import build_mesh
 from toothmesh.arrays import length, rotate
 from toothmesh.geometry.sector import Sector
-from toothmesh.meshing.layers import face_layers
+from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import boundary_facets
 from toothmesh.meshing.pair_mesh import mesh_swept
 from toothmesh.meshing.shapes import shape_functions
@@ -104,7 +104,7 @@ def test_a_sector_grows_where_more_teeth_carry_load():
 
 
 def test_layers_are_shared_and_finest_at_the_edge_of_the_common_face():
-    wide, narrow = face_layers((110.0, 100.0), 1.0, 3.0, 40.0, symmetric=False)
+    wide, narrow = plan_layers(plan("reference", {"pair.face_width": [110, 100]}), 1.0, 3.0, 40.0, symmetric=False)
     assert (narrow[0], narrow[-1], wide[0], wide[-1]) == approx((-50, 50, -55, 55))
     assert np.isin(narrow, wide).all()
     assert np.diff(narrow)[-1] <= 0.25 + 1e-12

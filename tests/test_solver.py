@@ -17,19 +17,22 @@ from skfem.models.elasticity import linear_elasticity
 from toothmesh import SolutionError
 from toothmesh.arrays import rotate
 from toothmesh.geometry.statics import Material
-from toothmesh.solve import coulomb
+from toothmesh.solve import coulomb, verify
 from toothmesh.solve.contact import Drive, Interface, Turn, factorised, pair_up
 from toothmesh.solve.coulomb import solve_sliding, solve_stick_slip
 from toothmesh.solve.dissection import dissect
 from toothmesh.solve.elasticity import skfem_mesh
 from toothmesh.solve.multifrontal import factorise
 from toothmesh.solve.rolling import roll
-from toothmesh.solve.verify import verified
 
 CELL_TYPES = ["quad9", "hexahedron27", "tetra10"]
 UP, ALONG = np.array([0.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0])
 # Two steel cylinders of radius 20 under 500 N/mm, by Hertz.
 RADIUS, LINE_LOAD, HALF_WIDTH, PEAK = 20.0, 500.0, 0.23716, 1342.2
+
+
+def verified(pairing, forces):
+    return verify.verified([pairing], [forces])[0]
 
 
 def twisted(cell_type, count):
@@ -67,7 +70,7 @@ def test_multifrontal_factor_equals_superlu(cell_type):
     assert len(dissection.fronts) > 10
     factor, oracle = factorise(body, dissection), splu(assembled(body)[free][:, free])
 
-    forces = random.normal(size=body.free.shape)
+    forces = random.normal(size=(*body.free.shape, 2))
     displacement = factor.solve(forces)
     assert displacement[body.free] == approx(oracle.solve(forces[body.free]), rel=1e-7, abs=1e-13)
     assert not displacement[~body.free].any()

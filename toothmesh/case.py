@@ -1,5 +1,6 @@
 """The case: what the user asks for, in the user's units. Field names are the case file's keys."""
 
+import math
 import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
@@ -53,16 +54,27 @@ def _keyword(value: Any) -> Any:
     return re.sub(r"[ _]", "-", value.strip().lower()) if isinstance(value, str) else value
 
 
+def _float_or_nan(value: Any) -> float:
+    try:
+        return float(_typed_number(value))
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
 def _position(value: Any) -> Any:
     if isinstance(value, str) and value.strip().upper() in tuple("ABCDE"):
         return value.strip().upper()
-    try:
-        fraction = float(_typed_number(value))
-    except (TypeError, ValueError, OverflowError):
-        fraction = -1.0
-    if not 0 <= fraction <= 1:
+    if not 0 <= (fraction := _float_or_nan(value)) <= 1:
         raise Refusal(f"{value!r} is not on the path of contact", "Use A, B, C, D, E, or a number from 0 (A) to 1 (E)")
     return fraction
+
+
+def _relief_length(value: Any) -> Any:
+    if _keyword(value) in ("long", "short"):
+        return _keyword(value)
+    if not 0 < (length := _float_or_nan(value)) < 1e9:
+        raise Refusal(f"{value!r} is not a length", 'Use "long", "short", or a length of roll in mm')
+    return length
 
 
 def _in_unit(unit: str, low: float, high: float, under: str = "", over: str = "") -> AfterValidator:
@@ -106,6 +118,8 @@ def _known_format(version: int) -> int:
 Number = Annotated[float, BeforeValidator(_typed_number)]
 Count = Annotated[int, BeforeValidator(_typed_number)]
 Positive = Annotated[Number, Field(gt=0, le=1e9)]
+Depth = Annotated[Number, Field(ge=0)]
+ReliefLength = Annotated[Literal["long", "short"] | float, BeforeValidator(_relief_length)]
 PerGear = Annotated[tuple[_T, _T], BeforeValidator(_both_gears)]
 Keyword = Annotated[_T, BeforeValidator(_keyword)]
 
@@ -149,6 +163,22 @@ class ProfileSection(Section):
     k: Positive | None = None
 
 
+class ModificationSection(Section):
+    """Depths are in µm, and lengths and radii in mm."""
+
+    tip_relief: PerGear[Depth] = (0.0, 0.0)
+    tip_relief_length: PerGear[ReliefLength] | None = None
+    root_relief: PerGear[Depth] = (0.0, 0.0)
+    root_relief_length: PerGear[ReliefLength] | None = None
+    relief_shape: Keyword[Literal["linear", "parabolic"]] = "parabolic"
+    tip_rounding: PerGear[Depth] = (0.0, 0.0)
+    profile_crowning: PerGear[Depth] = (0.0, 0.0)
+    lead_crowning: PerGear[Depth] = (0.0, 0.0)
+    end_relief: PerGear[Depth] = (0.0, 0.0)
+    end_relief_length: PerGear[Positive] | None = None
+    lead_misalignment: Number = 0.0
+
+
 class MaterialSection(Section):
     youngs_modulus: PerGear[Annotated[Number, _in_unit("MPa", 800, 1.3e6, under="GPa", over="Pa or psi")]] = (
         206000.0,
@@ -175,6 +205,15 @@ class MeshSection(Section):
     symmetry: bool = True
 
 
+class CycleSection(Section):
+    positions: Annotated[Count, Field(ge=4, le=1000)] = 40
+
+
+class ConvergenceSection(Section):
+    element_sizes: Annotated[tuple[Positive, ...], Field(min_length=2, max_length=10)] | None = None
+    tolerance: Annotated[Number, Field(ge=1e-4, le=0.2)] | None = None
+
+
 class Case(Section):
     """A gear pair, its load and its mesh settings. Make one with `toothmesh.load_case`."""
 
@@ -182,9 +221,12 @@ class Case(Section):
     name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] = "Gear pair"
     pair: PairSection
     profile: ProfileSection = ProfileSection()
+    modification: ModificationSection = ModificationSection()
     material: MaterialSection = MaterialSection()
     load: LoadSection = LoadSection()
     mesh: MeshSection = MeshSection()
+    cycle: CycleSection = CycleSection()
+    convergence: ConvergenceSection = ConvergenceSection()
 
     def to_dict(self) -> dict[str, Any]:
         """The case file's keys, without those that are unset."""

@@ -12,8 +12,10 @@ from toothmesh.geometry.faults import design_warnings, meshing_faults
 from toothmesh.geometry.generation import Generator
 from toothmesh.geometry.pair import GEAR_NAMES, Gear, GearPair
 from toothmesh.geometry.rack import Rack, RackFlank, largest_tip_radius, make_rack
+from toothmesh.geometry.relief import ProfileShaping, Relief
 from toothmesh.geometry.statics import Loading, Material
 from toothmesh.geometry.tooth import generate_tooth
+from toothmesh.modifications import check_modifications, filled_lengths, lead_of, reliefs_of
 
 _CLEARANCE = 0.25
 _ROOT_RADIUS = 0.38
@@ -67,21 +69,37 @@ def design_from(case: Case) -> Design:
             "pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm"
         )
 
-    gears = []
-    for index, name in enumerate(GEAR_NAMES):
-        generator = Generator(rack, module, given.teeth[index], given.profile_shift[index], given.backlash / 2)
+    check_modifications(case)
+    modification = filled_lengths(case)
+    generators = [
+        Generator(rack, module, z, x, given.backlash / 2) for z, x in zip(given.teeth, given.profile_shift, strict=True)
+    ]
+    rims = [_rim(generators[g], given.rim[g] if given.rim else None, GEAR_NAMES[g], warnings) for g in (0, 1)]
+
+    def gear(index: int, reliefs: tuple[Relief, ...] = ()) -> Gear:
+        generator, shaping = generators[index], ProfileShaping(reliefs, modification.tip_rounding[index])
         standard_tip = generator.pitch_radius + module * (profile.addendum + generator.shift)
-        tooth = generate_tooth(generator, given.tip_diameter[index] / 2 if given.tip_diameter else standard_tip, name)
-        rim = _rim(generator, given.rim[index] if given.rim else None, name, warnings)
-        gears.append(Gear(tooth, given.face_width[index], generator.root_radius - rim * module))
-    pair = GearPair((gears[0], gears[1]), centre_distance)
+        tip = given.tip_diameter[index] / 2 if given.tip_diameter else standard_tip
+        tooth = generate_tooth(generator, tip, GEAR_NAMES[index], shaping)
+        return Gear(tooth, lead_of(modification, given.face_width, index), generator.root_radius - rims[index] * module)
+
+    # Reliefs are laid out on the path of the unrelieved pair.
+    pair = GearPair((gear(0), gear(1)), centre_distance)
+    reliefs = reliefs_of(modification, pair, 0), reliefs_of(modification, pair, 1)
+    if any(reliefs):
+        pair = GearPair((gear(0, reliefs[0]), gear(1, reliefs[1])), centre_distance)
 
     filled = {
         "centre_distance": centre_distance,
         "tip_diameter": tuple(2 * tooth.tip_radius for tooth in pair.teeth),
-        "rim": tuple(round((g.tooth.generator.root_radius - g.bore_radius) / module, 9) for g in gears),
+        "rim": tuple(rims),
     }
-    sections = {"pair": given.model_copy(update=filled), "profile": profile, "mesh": _mesh_settings(case)}
+    sections = {
+        "pair": given.model_copy(update=filled),
+        "profile": profile,
+        "modification": modification,
+        "mesh": _mesh_settings(case),
+    }
     return Design(
         case.model_copy(update=sections), pair, (*warnings, *design_warnings(pair)), tuple(meshing_faults(pair))
     )

@@ -8,7 +8,7 @@ from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import design_from
 from toothmesh.errors import InputError
 from toothmesh.output import RESULTS, Output
-from toothmesh.postproc.geometry_figures import geometry_figures, hertz_figures, path_point
+from toothmesh.postproc.geometry_figures import geometry_figures, hertz_figures, path_point, reduced_radius
 from toothmesh.postproc.results import GeometryResult, HertzFigures
 
 _PATH_POINTS = 41
@@ -25,7 +25,7 @@ def describe(
     pair, warnings = design.pair, [*design.warnings, *map(str, design.faults)]
     loading = hertz = None
     try:
-        hertz = HertzFigures(reduced_radius=float(pair.path(design.rotation).reduced_radius))
+        hertz = HertzFigures(reduced_radius=reduced_radius(pair, design.rotation))
         if design.case.load.torque is not None:
             loading = design.loading
             hertz = hertz_figures(pair, loading)

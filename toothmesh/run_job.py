@@ -50,13 +50,13 @@ def run(
         stack.enter_context(serial_blas())
         analysis = analyse(plan, stopwatch, reshape)
         with stopwatch.stage("postproc"):
-            evaluation = evaluate(analysis.solved)
+            evaluation = evaluate(analysis.positions[0])
             if folder := target and stack.enter_context(target.staged()):
                 _write_fields(evaluation, folder)
         deviation = None
         if in_3d:
             with stopwatch.stage("cad"):
-                step, deviation = _checked_step(analysis, cad)
+                step, deviation = _checked_step(analysis, cad, reshape)
             if folder:
                 (folder / _STEP).write_bytes(step)
         result = RunResult(
@@ -67,7 +67,7 @@ def run(
             contact=evaluation.contact,
             stress=evaluation.stress,
             mesh=evaluation.mesh.model_copy(update={"flank_deviation": deviation}),
-            checks=vars(analysis.solved.solution.checks),
+            checks=vars(analysis.positions[0].solution.checks),
             timings=stopwatch.seconds,
         )
         if folder:
@@ -84,14 +84,15 @@ def _write_fields(evaluation: Evaluation, folder: Path) -> None:
     (folder / _STRESS).write_bytes(png(stress_plot(evaluation)))
 
 
-def _checked_step(analysis: Analysis, cad: CadJob) -> tuple[bytes, float]:
-    mesh = analysis.solved.mesh
+def _checked_step(analysis: Analysis, cad: CadJob, reshape: "Reshape | None") -> tuple[bytes, float]:
+    mesh = analysis.positions[0].mesh
     nodes = [_flank_nodes(mesh, gear) for gear in (0, 1)]
-    if not analysis.solids:
+    if not (analysis.solids or reshape):
         return cad.result(mesh.sectors, nodes)
     from toothmesh.geometry.cad_files import checked_step
+    from toothmesh.geometry.solids import build_solid
 
-    return checked_step(analysis.solids, nodes)
+    return checked_step(analysis.solids or [build_solid(sector, reshape) for sector in mesh.sectors], nodes)
 
 
 def _flank_nodes(mesh: PairMesh, gear: int) -> Floats:

@@ -1,0 +1,67 @@
+"""The solid of a section whose teeth are modified along the face. Only `solids` imports this."""
+
+from collections.abc import Callable, Sequence
+
+import cadquery as cq
+import numpy as np
+from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
+from OCP.Geom import Geom_BSplineSurface
+from OCP.gp import gp_Pnt
+from OCP.TColgp import TColgp_Array2OfPnt
+from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
+from scipy.interpolate import make_interp_spline
+
+from toothmesh.arrays import Floats, length, polar, polar_angle
+
+
+def warped_prism(
+    pieces: Sequence[Floats], breaks: Floats, warp: Callable[[Floats], Floats], bore: float | None
+) -> cq.Solid:
+    """`pieces` is a closed outline as in `Curve.cad_points`. Along z the warp is a parabola between `breaks`."""
+    levels = np.interp(np.arange(2 * len(breaks) - 1) / 2, np.arange(len(breaks)), breaks)
+    sections = [_densified(piece) for piece in pieces]
+    outline = np.concatenate(sections)
+    grid = warp(np.dstack([np.repeat(outline[:, None], len(levels), axis=1), np.tile(levels, (len(outline), 1))]))
+    surfaces = [_surface(part, breaks) for part in np.split(grid, np.cumsum([len(s) for s in sections])[:-1])]
+    faces = [cq.Face(BRepBuilderAPI_MakeFace(surface, 1e-7).Face()) for surface in surfaces]
+    for z in breaks[[0, -1]]:
+        rim = cq.Wire.assembleEdges([cq.Edge(BRepBuilderAPI_MakeEdge(surface.VIso(z)).Edge()) for surface in surfaces])
+        faces.append(cq.Face.makeFromWires(rim, [cq.Wire.makeCircle(bore, (0, 0, z), (0, 0, 1))] if bore else []))
+    if bore:
+        cylinder = cq.Solid.makeCylinder(bore, breaks[-1] - breaks[0], (0, 0, breaks[0]))
+        faces += [face for face in cylinder.Faces() if face.geomType() == "CYLINDER"]
+    return cq.Solid.makeSolid(cq.Shell.makeShell(faces))
+
+
+def _densified(piece: Floats) -> Floats:
+    """Lines, and arcs about the axis, become splines too."""
+    if len(piece) == 2:
+        return np.linspace(piece[0], piece[1], 9)
+    if len(piece) == 3:
+        angles = np.unwrap(polar_angle(piece))
+        return polar(
+            float(length(piece[1])), np.linspace(angles[0], angles[2], 9 + int(40 * abs(angles[2] - angles[0])))
+        )
+    return piece
+
+
+def _surface(grid: Floats, breaks: Floats) -> Geom_BSplineSurface:
+    spline = make_interp_spline(np.linspace(0, 1, len(grid)), grid, k=3)
+    poles = spline.c.copy()
+    # From three points on each parabola to its Bezier poles.
+    poles[:, 1::2] = 2 * poles[:, 1::2] - (poles[:, :-1:2] + poles[:, 2::2]) / 2
+    net = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
+    for i, j in np.ndindex(poles.shape[:2]):
+        net.SetValue(i + 1, j + 1, gp_Pnt(*poles[i, j]))
+    knots, counts = np.unique(spline.t, return_counts=True)
+    arrays = []
+    for kind, values in (
+        (TColStd_Array1OfReal, knots.tolist()),
+        (TColStd_Array1OfReal, breaks.tolist()),
+        (TColStd_Array1OfInteger, counts.tolist()),
+        (TColStd_Array1OfInteger, [3, *[2] * (len(breaks) - 2), 3]),
+    ):
+        arrays.append(array := kind(1, len(values)))
+        for index, value in enumerate(values, 1):
+            array.SetValue(index, value)
+    return Geom_BSplineSurface(net, *arrays, 3, 2)
