@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import brentq
+from scipy.special import ellipe, ellipkm1
 
 from toothmesh.errors import InputError
 from toothmesh.geometry.pair import GearPair
@@ -78,3 +80,24 @@ def rigid_statics(pair: GearPair, loading: Loading) -> Statics:
         )
     force = float(loading.torque / pinion_arm)
     return Statics(force, len(rotations), float(force * wheel_arm), float(wheel_arm / pinion_arm * pair.speed_ratio))
+
+
+class PointContact(NamedTuple):
+    pressure: float
+    half_width: float
+    half_length: float
+
+
+def hertz_ellipse(force: float, across: float, along: float, modulus: float) -> PointContact:
+    """For the reduced radii across and along a patch, the second being the larger (Johnson, section 4.2)."""
+
+    def radius_ratio(squared_aspect: float) -> float:
+        first, second = ellipkm1(squared_aspect), ellipe(1 - squared_aspect)
+        return (second / squared_aspect - first) / (first - second)
+
+    squared = math.exp(brentq(lambda log: radius_ratio(math.exp(log)) - along / across, -40.0, -1e-6))
+    half_length = (
+        3 * force * along * (ellipkm1(squared) - ellipe(1 - squared)) / (math.pi * modulus * (1 - squared))
+    ) ** (1 / 3)
+    half_width = half_length * math.sqrt(squared)
+    return PointContact(3 * force / (2 * math.pi * half_length * half_width), half_width, half_length)

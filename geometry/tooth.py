@@ -98,6 +98,10 @@ class Tooth:
     def form_radius(self) -> float:
         return float(length(self.side(self.s_form).points))
 
+    @property
+    def flank_end_radius(self) -> float:
+        return float(length(self.side(self.s_flank_end).points))
+
     @cached_property
     def corners(self) -> tuple[float, ...]:
         """Where the side has an edge: an undercut, the start of a linear relief, a sharp tip."""

@@ -11,7 +11,7 @@ from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, rigid_statics
 
 # Stiffness of one pair per mm of face, over the contact modulus: 18 N/(mm um) for steel. It only sizes meshes.
-_PAIR_STIFFNESS = 0.16
+PAIR_STIFFNESS = 0.16
 # The same against a load on part of the face, which the rest of the tooth helps to carry.
 _LOCAL_STIFFNESS = 0.3
 # In pitches. Teeth further off the path stand a tenth of a module apart.
@@ -98,7 +98,7 @@ def expected_line_loads(pair: GearPair, loading: Loading, touches: dict[int, Tou
     """N/mm on each pair that may touch, from equal springs. A pair that is only just clear is listed with zero."""
     statics = rigid_statics(pair, loading)
     total = statics.normal_force * statics.pairs / pair.common_width
-    stiffness = _PAIR_STIFFNESS * contact_modulus(loading.materials)
+    stiffness = PAIR_STIFFNESS * contact_modulus(loading.materials)
     gaps = np.array([touch.gap for touch in touches.values()])
     approach = _closure(gaps, total / stiffness)
     return {

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -92,6 +93,21 @@ class Plan:
     def changed(self, index: int, insert: InsertPlan) -> "Plan":
         return replace(self, inserts=self.inserts | {index: insert})
 
+    def restricted(self, steps: Sequence[int]) -> "Plan":
+        """The plan for some of the rotations, meshed at the middle one."""
+        inserts = {}
+        for index, insert in self.inserts.items():
+            if kept := {new: old for new, old in enumerate(steps) if old in insert.touches}:
+                touches = {new: insert.touches[old] for new, old in kept.items()}
+                inserts[index] = InsertPlan(
+                    insert.half_width, touches, {new: insert.spreads[old] for new, old in kept.items()}
+                )
+        rotations = tuple(self.rotations[step] for step in steps)
+        loading = replace(self.loading, rotation=rotations[len(steps) // 2])
+        return replace(
+            self, loading=loading, rotations=rotations, facing=tuple(self.facing[k] for k in steps), inserts=inserts
+        )
+
     def sectors(self) -> tuple[Sector, Sector]:
         pinion, wheel = (self._sector(gear) for gear in (0, 1))
         return pinion, wheel
@@ -151,14 +167,23 @@ class Plan:
         return make_insert(self.pair.teeth[gear], (low, high), size, max(depth, 0.22 * module), wing)
 
 
+class _Guess(NamedTuple):
+    """For one pair at one rotation."""
+
+    touch: Touch
+    line_load: float
+    resolved: float
+    """The half-width that the elements must resolve."""
+    spread: float
+
+
 def plan_inserts(
     pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float], has_history: bool = False
 ) -> Plan:
     facing = tuple(facing_pairs(pair, rotation, loading.single_pair) for rotation in rotations)
     face = expected_face_load(pair, loading)
     plan = Plan(pair, loading, settings, tuple(rotations), has_history, facing, {}, (face.start, face.end))
-    # For each pair and step: the touch, its line load, the half-width to resolve, and the half-width to hold.
-    found: dict[int, dict[int, tuple[Touch, float, float, float]]] = {}
+    found: dict[int, dict[int, _Guess]] = {}
     for step, (rotation, touches) in enumerate(zip(rotations, facing, strict=True)):
         expected = expected_line_loads(
             pair, replace(loading, rotation=float(np.clip(rotation, *pair.path_ends))), touches
@@ -167,14 +192,18 @@ def plan_inserts(
             touch, load = touches[index], max(line_load, LEAST_SHARE * sum(expected.values()))
             spread = plan.half_width(touch.widest_radius, load * face.peak)
             resolved = plan.half_width(_sharpest_radius(pair, touch, spread), load * max(face.middle, face.peak / 4))
-            found.setdefault(index, {})[step] = touch, line_load, resolved, spread
+            found.setdefault(index, {})[step] = _Guess(touch, line_load, resolved, spread)
 
     inserts = {}
     for index, steps in found.items():
-        on_flank = [resolved for touch, load, resolved, _ in steps.values() if load > 0 and not touch.on_corner]
-        half_width = float(np.quantile(on_flank or [entry[2] for entry in steps.values()], 0.5))
+        on_flank = [entry for entry in steps.values() if entry.line_load > 0 and not entry.touch.on_corner] or list(
+            steps.values()
+        )
+        # Elements suit the usual patch, or the one with the highest pressure if that is much narrower.
+        hardest = max(on_flank, key=lambda entry: entry.line_load / entry.resolved)
+        half_width = min(float(np.median([entry.resolved for entry in on_flank])), 1.15 * hardest.resolved)
         inserts[index] = InsertPlan(
-            half_width, {k: entry[0] for k, entry in steps.items()}, {k: entry[3] for k, entry in steps.items()}
+            half_width, {k: entry.touch for k, entry in steps.items()}, {k: entry.spread for k, entry in steps.items()}
         )
     _check_patch(
         max(spread for insert in inserts.values() for spread in insert.spreads.values()), pair.module, settings

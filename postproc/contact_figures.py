@@ -9,6 +9,8 @@ from toothmesh.postproc.results import ContactFigures, FaceProfile, PairFigures,
 from toothmesh.solve.gear_pair import PairSolution
 
 FEWEST_ELEMENTS = 2.9
+# Relative errors of the peak at the default refinement.
+_SHARING_ERROR, _LAYER_ERROR, _SOLID_ERROR = 0.001, 0.002, 0.005
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,6 +21,10 @@ class Patch:
     @property
     def middle(self) -> Section:
         return mid_face(self.sections)
+
+    @property
+    def heaviest(self) -> Section:
+        return max(self.sections, key=lambda section: section.line_load)
 
     @property
     def is_smooth(self) -> bool:
@@ -72,7 +78,7 @@ def contact_figures(solved: PairSolution, patches: list[Patch]) -> ContactFigure
         nodal_pressure=middle.pressure.max() if smooth else None,
         half_width=middle.half_width if smooth else None,
         max_pressure=main.max_pressure,
-        pressure_error=_pressure_error(solved, patch) if smooth else None,
+        pressure_error=pressure_error(solved, solved.main, patch) if smooth else None,
         pressure_bracket=(bracket[0], bracket[1]) if bracket and smooth else None,
         shear=_peak_shear(middle) if smooth else None,
         line_load=middle.line_load,
@@ -85,9 +91,7 @@ def contact_figures(solved: PairSolution, patches: list[Patch]) -> ContactFigure
         transmission_error=transmission_error(solved),
         singular=[name for name, present in singular.items() if present],
         pairs=pairs,
-        patch=PatchProfile(x=middle.x.tolist(), pressure=middle.pressure.tolist(), shear=middle.shear.tolist())
-        if smooth
-        else None,
+        patch=patch_profile(middle) if smooth else None,
         face=_face_profile(solved, patch) if len(patch.sections) > 1 else None,
     )
 
@@ -115,12 +119,48 @@ def _peak_shear(section: Section) -> float:
     return float(np.abs(section.shear).max() * section.peak / section.pressure.max())
 
 
-def _pressure_error(solved: PairSolution, patch: Patch) -> float | None:
-    """An empirical bound; docs/method.md gives its evidence."""
-    count = elements_across(solved, solved.main, patch.middle)
-    if count < 3.9:
+def patch_profile(section: Section) -> PatchProfile:
+    return PatchProfile(x=section.x.tolist(), pressure=section.pressure.tolist(), shear=section.shear.tolist())
+
+
+def section_error(elements: float) -> float:
+    """The bound on the fitted peak's relative error from the insert alone, for a given line load."""
+    return 0.12 / elements**2 + 5e-5
+
+
+def pressure_error(solved: PairSolution, interface: int, patch: Patch) -> float | None:
+    """An empirical bound for a Hertzian patch; docs/convergence.md gives its evidence."""
+    plan, count = solved.mesh.plan, elements_across(solved, interface, patch.middle)
+    if count < 3.9 or not patch.middle.is_hertzian:
         return None
-    return 0.2 / count**2 + 0.0004
+    # The other elements set the line load: through the teeth's stiffness if pairs share it, and along the face.
+    share = solved.normal_force(interface) / sum(map(solved.normal_force, range(len(solved.touches))))
+    background = _SHARING_ERROR * (1 - share) / share
+    if plan.settings.three_dimensional:
+        background += _SOLID_ERROR if plan.settings.from_solid else _LAYER_ERROR
+    return section_error(count) + background / plan.settings.refinement**2
+
+
+def face_load_factor(solved: PairSolution, interface: int, patch: Patch) -> float | None:
+    """The largest line load over the mean, as ISO 6336's K_Hbeta. A singular edge is left out."""
+    if len(patch.sections) == 1 or not solved.normal_force(interface):
+        return None
+    largest = max((section.line_load for section in _regular_sections(solved, patch)), default=patch.heaviest.line_load)
+    return largest * solved.mesh.plan.pair.common_width / solved.normal_force(interface)
+
+
+def _half_length(solved: PairSolution, patch: Patch) -> float | None:
+    """Of a patch that reaches neither end of the face: from its second moment, c^2 / 5 under an ellipsoid."""
+    pairing, main = solved.solution.pairing, solved.main
+    force, ends = (
+        solved.solution.forces.normal[pairing.spans[main]],
+        patch.sections[-1:] + patch.sections[: not solved.mesh.is_half],
+    )
+    if not force.any() or any(section.line_load for section in ends):
+        return None
+    z = solved.mesh.bodies[pairing.interfaces[main].slave].points[pairing.couplings[main].nodes, 2]
+    centre = 0.0 if solved.mesh.is_half else np.average(z, weights=force)
+    return float(np.sqrt(5 * np.average((z - centre) ** 2, weights=force)))
 
 
 def _regular_sections(solved: PairSolution, patch: Patch) -> list[Section]:
@@ -156,5 +196,7 @@ def _face_profile(solved: PairSolution, patch: Patch) -> FaceProfile:
         pressure=pressure,
         singular_edge=solved.mesh.plan.has_singular_edge,
         edge_distance=solved.mesh.plan.edge_zone,
+        load_factor=face_load_factor(solved, solved.main, patch) or 0.0,
+        half_length=_half_length(solved, patch),
         edge_pressure=None if patch.on_corner else _edge_pressure(solved, patch),
     )

@@ -9,9 +9,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, in_space, rotate
-from toothmesh.geometry.statics import contact_modulus
+from toothmesh.geometry.statics import contact_modulus, rigid_statics
+from toothmesh.geometry.touch import PAIR_STIFFNESS
 from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
 from toothmesh.meshing.pair_mesh import PairMesh
+from toothmesh.meshing.plan import Plan
+from toothmesh.solve.gear_pair import may_stick
 
 # Element type, its node count, and the vertices of the faces S1, S2, ... CalculiX has no 27-node or 9-node elements.
 _ELEMENTS: dict[str, tuple[str, int, list[tuple[int, ...]]]] = {
@@ -27,6 +30,8 @@ _ELEMENTS: dict[str, tuple[str, int, list[tuple[int, ...]]]] = {
 _PENALTY = 42.0
 # A free pinion under torque converges only from a slight overlap: this share of the Hertzian a^2 / R.
 _OVERLAP = 0.14
+# The slip that a rolling step brings, over the friction coefficient times the approach.
+_SLIP = 4.0
 
 
 def _number(value: float) -> str:
@@ -37,6 +42,21 @@ def _number(value: float) -> str:
 def _wrapped(numbers: Indices, continued: bool = False) -> str:
     lines = [", ".join(map(str, numbers[start : start + 16])) for start in range(0, len(numbers), 16)]
     return (",\n" if continued else "\n").join(lines)
+
+
+def sliding_roll(plan: Plan) -> float:
+    """The pinion angle that turns the flanks' elastic shear into gross sliding. Zero where no such roll exists."""
+    pair, loading = plan.pair, plan.loading
+    if not loading.friction or may_stick(pair, loading):
+        return 0.0
+    approach = (
+        rigid_statics(pair, loading).normal_force
+        / pair.common_width
+        / (PAIR_STIFFNESS * contact_modulus(loading.materials))
+    )
+    sliding = (1 + pair.speed_ratio) * abs(float(pair.path(loading.rotation).distance))
+    roll = _SLIP * loading.friction * approach / sliding
+    return roll if roll < 0.05 * pair.pitch_angle else 0.0
 
 
 class Deck:

@@ -2,12 +2,15 @@
 
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from toothmesh.arrays import Floats
-from toothmesh.geometry.statics import contact_modulus, hertz_line
+from toothmesh.geometry.statics import contact_modulus, hertz_ellipse, hertz_line
+from toothmesh.meshing.plan import Plan
 from toothmesh.postproc.contact_figures import Patch, contact_figures, elements_across, patches_of
 from toothmesh.postproc.geometry_figures import hertz_figures
 from toothmesh.postproc.half_plane import peak_von_mises
-from toothmesh.postproc.results import ContactFigures, HertzFigures, MeshFigures, StressFigures
+from toothmesh.postproc.results import ContactFigures, Ellipse, HertzFigures, MeshFigures, StressFigures
 from toothmesh.postproc.stresses import root_stress, subsurface_peak
 from toothmesh.solve.cores import for_both
 from toothmesh.solve.gear_pair import PairSolution
@@ -41,17 +44,16 @@ class Evaluation:
             for pair in contact.pairs
             if pair.on_corner
         ]
-        if contact.face and contact.face.singular_edge:
-            warnings.append(
-                "The face widths differ, so the pressure at the narrower gear's edge is singular. "
-                f"The largest pressure leaves out the last {contact.face.edge_distance:.3g} mm of each end."
-            )
-        elif len({gear.face_width for gear in plan.pair.gears}) > 1:
-            warnings.append(
-                f"Plane strain ignores the wider gear's overhang: both are {plan.pair.common_width:g} mm wide."
-            )
+        warnings += face_warnings(plan)
         if count is not None and count < _COARSE:
             warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
+        if contact.pressure and not self.patch.middle.is_hertzian:
+            warnings.append(
+                "The pressure is not elliptic across the patch, so its peak is the largest nodal value, with no error "
+                "bound. Check it with `converge`."
+            )
+        if not contact.normal_force:
+            warnings.append("The pair at this position is relieved clear of its mate, and carries nothing.")
         if contact.pressure_bracket:
             low, high = contact.pressure_bracket
             warnings.append(
@@ -66,6 +68,17 @@ class Evaluation:
                     "constant curvature, which fails near a tip, on a narrow face, and under a wide patch."
                 )
         return warnings
+
+
+def face_warnings(plan: Plan) -> list[str]:
+    if plan.has_singular_edge:
+        return [
+            "The face widths differ, so the pressure at the narrower gear's edge is singular. "
+            f"The largest pressure leaves out the last {plan.edge_zone:.3g} mm of each end."
+        ]
+    if plan.pair.gears[0].face_width != plan.pair.gears[1].face_width:
+        return [f"Plane strain ignores the wider gear's overhang: both are {plan.pair.common_width:g} mm wide."]
+    return []
 
 
 def evaluate(solved: PairSolution) -> Evaluation:
@@ -84,7 +97,7 @@ def evaluate(solved: PairSolution) -> Evaluation:
 
 def _hertz(solved: PairSolution, contact: ContactFigures) -> HertzFigures:
     plan = solved.mesh.plan
-    loading = plan.loading
+    loading = replace(plan.loading, rotation=float(np.clip(solved.rotation, *plan.pair.path_ends)))
     # Statics gives the force on a lone sliding pair. A share of the load, or a force that history sets, is the FEM's.
     alone = len(contact.pairs) == 1
     by_statics = alone and not plan.has_history
@@ -95,6 +108,12 @@ def _hertz(solved: PairSolution, contact: ContactFigures) -> HertzFigures:
         return figures.model_copy(update={"applies": False})
     local = hertz_line(contact.line_load, figures.reduced_radius, contact_modulus(loading.materials))
     figures = figures.model_copy(update={"local_pressure": local.pressure, "local_half_width": local.half_width})
+    crowning = sum(8 * gear.lead.crowning / gear.face_width**2 for gear in plan.pair.gears)
+    if contact.face and contact.face.half_length and 0 < crowning < 0.9 / figures.reduced_radius:
+        ellipse = hertz_ellipse(
+            contact.normal_force, figures.reduced_radius, 1 / crowning, contact_modulus(loading.materials)
+        )
+        figures = figures.model_copy(update={"ellipse": Ellipse(**ellipse._asdict())})
     if contact.stick_share:
         return figures
     friction = abs(contact.friction_force) / contact.normal_force

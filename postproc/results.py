@@ -42,6 +42,12 @@ class GeometryFigures(Figures):
     points: dict[str, PathPoint]
 
 
+class Ellipse(Figures):
+    pressure: float
+    half_width: float
+    half_length: float
+
+
 class HertzFigures(Figures):
     reduced_radius: float
     normal_force: float | None = None
@@ -53,7 +59,14 @@ class HertzFigures(Figures):
     shear: float | None = None
     subsurface_von_mises: PerGear | None = None
     subsurface_depth: PerGear | None = None
+    ellipse: Ellipse | None = None
     applies: bool = True
+
+
+class IsoFigures(Figures):
+    contact_stress: float
+    root_stress: PerGear | None
+    loss_factor: float | None
 
 
 class PairFigures(Figures):
@@ -80,6 +93,8 @@ class FaceProfile(Figures):
     singular_edge: bool
     edge_distance: float
     edge_pressure: float | None
+    load_factor: float
+    half_length: float | None
 
 
 class ContactFigures(Figures):
@@ -122,11 +137,88 @@ class MeshFigures(Figures):
     flank_deviation: float | None = None
 
 
+class CyclePair(PairFigures):
+    hertz_pressure: float | None
+    pressure_error: float | None
+    root_stress: PerGear
+    face_load_factor: float | None
+    patch: PatchProfile | None
+
+
+class CyclePosition(Figures):
+    rotation: float
+    transmission_error: float
+    unloaded_transmission_error: float
+    stiffness: float
+    efficiency: float
+    pairs: list[CyclePair]
+
+
+class CycleFigures(Figures):
+    transmission_error_pp: float
+    mean_transmission_error: float
+    harmonics: list[float]
+    mean_stiffness: float
+    mean_efficiency: float
+    loss_factor: float | None
+    max_pressure: float | None
+    max_pressure_position: float | None
+    hertz_pressure: float | None
+    pressure_error: float | None
+    max_root_stress: PerGear
+    face_load_factor: float | None
+    loaded_contact_ratio: float
+    loaded_path: tuple[float, float]
+    positions: list[CyclePosition]
+
+
+class Level(Figures):
+    scale: float
+    element_size: float
+    elements_across_patch: float | None
+    refinement: float
+    nodes: int
+    dofs: int
+    pressure: float | None
+    nodal_pressure: float | None
+    pressure_error: float | None
+    hertz_pressure: float | None
+    max_pressure: float | None
+    half_width: float | None
+    subsurface_von_mises: PerGear | None
+    root: PerGear
+    transmission_error: float
+    corner_pressure: float | None
+    edge_pressure: float | None
+
+
+class Quantity(Figures):
+    values: list[float]
+    best: float | None
+    order: float | None
+    error: float | None
+    singular: bool
+
+
+class ConvergenceFigures(Figures):
+    levels: list[Level]
+    quantities: dict[str, Quantity]
+    pressure: float | None
+    error: float | None
+
+
+class SweepFigures(Figures):
+    command: str
+    keys: list[str]
+    rows: list[dict[str, Any]]
+    failed: int
+    resumed: int
+
+
 class Result(Figures):
     format: int = FORMAT
     case: Case
     warnings: list[str]
-    geometry: GeometryFigures
 
     @field_serializer("case")
     def _without_unset_keys(self, case: Case) -> dict[str, Any]:
@@ -136,13 +228,23 @@ class Result(Figures):
         """The text of results.json."""
         return self.model_dump_json(indent=1) + "\n"
 
+    def _repr_html_(self) -> str:
+        from toothmesh.postproc.report import notebook_html
 
-class GeometryResult(Result):
+        return notebook_html(self)
+
+
+class PairResult(Result):
+    geometry: GeometryFigures
+    iso: IsoFigures | None = None
+
+
+class GeometryResult(PairResult):
     hertz: HertzFigures | None
     path: list[PathPoint]
 
 
-class RunResult(Result):
+class RunResult(PairResult):
     hertz: HertzFigures
     contact: ContactFigures
     stress: StressFigures
@@ -151,5 +253,20 @@ class RunResult(Result):
     timings: dict[str, float]
 
 
-class ExportResult(Result):
+class ConvergenceResult(RunResult):
+    convergence: ConvergenceFigures
+
+
+class CycleResult(PairResult):
+    cycle: CycleFigures
+    mesh: MeshFigures
+    timings: dict[str, float]
+
+
+class ExportResult(PairResult):
     files: list[str]
+    run: RunResult | None
+
+
+class SweepResult(Result):
+    sweep: SweepFigures

@@ -3,7 +3,35 @@
 from typing import NamedTuple
 
 from toothmesh.geometry.pair import GEAR_NAMES
-from toothmesh.postproc.results import GeometryResult, Result, RunResult
+from toothmesh.postproc.results import (
+    ConvergenceResult,
+    CycleResult,
+    ExportResult,
+    GeometryResult,
+    PairResult,
+    Result,
+    RunResult,
+    SweepResult,
+)
+
+QUANTITY_TITLES = {
+    "pressure": "Peak pressure (MPa)",
+    "max_pressure": "Largest on the face (MPa)",
+    "half_width": "Half-width (mm)",
+    "subsurface_pinion": "Subsurface, pinion (MPa)",
+    "subsurface_wheel": "Subsurface, wheel (MPa)",
+    "root_pinion": "Root, pinion (MPa)",
+    "root_wheel": "Root, wheel (MPa)",
+    "transmission_error": "Transmission error (µm)",
+    "corner_pressure": "Corner pressure (MPa)",
+    "edge_pressure": "Face-edge pressure (MPa)",
+}
+SWEEP_HEADLINES = {
+    "run": ("contact.pressure", "contact.transmission_error"),
+    "cycle": ("cycle.max_pressure", "cycle.transmission_error_pp"),
+    "geometry": ("geometry.contact_ratio", "hertz.pressure"),
+}
+_MOST_ROWS_PRINTED = 30
 
 
 class Table(NamedTuple):
@@ -23,7 +51,7 @@ def _compared(name: str, found: float | None, expected: float | None = None, mis
     return [name, missing if found is None else figure(found), figure(expected), difference]
 
 
-def run_tables(result: RunResult) -> list[Table]:
+def _run_table(result: RunResult) -> Table:
     contact, hertz, stress, mesh = result.contact, result.hertz, result.stress, result.mesh
     absent = "singular" if "corner" in contact.singular else "no contact"
     alone = len(contact.pairs) == 1 and not result.case.load.rolling_history
@@ -31,7 +59,13 @@ def run_tables(result: RunResult) -> list[Table]:
         _compared("Peak pressure, mid-face (MPa)", contact.pressure, hertz.local_pressure, absent),
         _compared("Half-width (mm)", contact.half_width, hertz.local_half_width, absent),
     ]
-    if contact.face:
+    if hertz.ellipse and contact.face:
+        rows = [
+            _compared("Peak pressure of the ellipse (MPa)", contact.pressure, hertz.ellipse.pressure),
+            _compared("Half-width (mm)", contact.half_width, hertz.ellipse.half_width),
+            _compared("Half-length (mm)", contact.face.half_length, hertz.ellipse.half_length),
+        ]
+    elif contact.face:
         rows.append(
             _compared(
                 "Largest pressure on the face (MPa)",
@@ -54,6 +88,8 @@ def run_tables(result: RunResult) -> list[Table]:
             hertz.normal_force if alone else None,
         )
     )
+    if contact.face and contact.face.load_factor:
+        rows.append(_compared("Face load factor", contact.face.load_factor))
     if result.case.load.friction:
         rows.append(_compared("Peak shear (MPa)", contact.shear, hertz.shear, absent))
         rows.append(_compared("Efficiency", contact.efficiency, hertz.efficiency if alone else None))
@@ -68,10 +104,10 @@ def run_tables(result: RunResult) -> list[Table]:
     rows += [_compared(f"Root stress, {name} (MPa)", root) for name, root in zip(GEAR_NAMES, stress.root, strict=True)]
     error = f"Mesh error of the peak: within {contact.pressure_error:.2%}. " if contact.pressure_error else ""
     note = f"{error}{mesh.nodes:,} nodes, {mesh.dofs:,} unknowns, {sum(result.timings.values()):.1f} s."
-    return [Table(["", "FEM", "Closed form", "Difference"], rows, note)]
+    return Table(["", "FEM", "Closed form", "Difference"], rows, note)
 
 
-def dimensions_table(result: Result) -> Table:
+def dimensions_table(result: PairResult) -> Table:
     geometry = result.geometry
     per_gear = {
         "Pitch diameter (mm)": geometry.pitch_diameter,
@@ -92,7 +128,7 @@ def dimensions_table(result: Result) -> Table:
     )
 
 
-def geometry_tables(result: GeometryResult) -> list[Table]:
+def _path_table(result: GeometryResult) -> Table:
     rows = [
         [
             name,
@@ -110,4 +146,107 @@ def geometry_tables(result: GeometryResult) -> list[Table]:
         note = (
             f"At {result.case.load.position}: {figure(hertz.pressure)} MPa, half-width {figure(hertz.half_width)} mm."
         )
-    return [dimensions_table(result), Table(header, rows, note)]
+    return Table(header, rows, note)
+
+
+def _cycle_table(result: CycleResult) -> Table:
+    cycle, friction = result.cycle, result.case.load.friction
+    ohlendorf = result.iso.loss_factor if result.iso and not result.case.load.single_pair else None
+    rows = [_compared("Largest pressure (MPa)", cycle.max_pressure, missing="singular")]
+    if (cycle.face_load_factor or 1) < 1.05:
+        rows = [_compared("Largest pressure (MPa)", cycle.max_pressure, cycle.hertz_pressure, "singular")]
+    rows += [
+        _compared("  at position", cycle.max_pressure_position),
+        *(
+            _compared(f"Largest root stress, {n} (MPa)", s)
+            for n, s in zip(GEAR_NAMES, cycle.max_root_stress, strict=True)
+        ),
+        _compared("Transmission error, peak to peak (µm)", cycle.transmission_error_pp),
+        *(_compared(f"  amplitude of order {k} (µm)", value) for k, value in enumerate(cycle.harmonics[:3], 1)),
+        _compared("Mean stiffness (N/(mm·µm))", cycle.mean_stiffness),
+    ]
+    if not result.case.load.single_pair:
+        rows.append(_compared("Contact ratio under load", cycle.loaded_contact_ratio, result.geometry.contact_ratio))
+    if cycle.face_load_factor:
+        rows.append(_compared("Face load factor", cycle.face_load_factor))
+    if friction:
+        rows.append(
+            _compared("Mean efficiency", cycle.mean_efficiency, 1 - friction * ohlendorf if ohlendorf else None)
+        )
+    note = (
+        f"Teeth carry load from {cycle.loaded_path[0]:.3f} to {cycle.loaded_path[1]:.3f} of the path. "
+        f"{len(cycle.positions)} positions, {sum(result.timings.values()):.1f} s."
+    )
+    return Table(["", "FEM", "Closed form", "Difference"], rows, note)
+
+
+def _iso_table(result: PairResult) -> list[Table]:
+    if result.iso is None:
+        return []
+    found: list[float | None] = [None] * 3
+    if isinstance(result, CycleResult):
+        found = [result.cycle.max_pressure, *result.cycle.max_root_stress]
+    elif isinstance(result, RunResult):
+        found = [result.contact.max_pressure, *result.stress.root]
+    titles = ["Contact stress (MPa)", *(f"Root stress, {name} (MPa)" for name in GEAR_NAMES)]
+    nominal = [result.iso.contact_stress, *(result.iso.root_stress or ())]
+    rows = [_compared(*row) for row in zip(titles, found, nominal, strict=False)]
+    note = "A comparison, not a rating: no load factors and no strength."
+    if isinstance(result, GeometryResult):
+        return [Table(["", "ISO 6336, nominal"], [row[::2] for row in rows], note)]
+    if isinstance(result, RunResult):
+        note += " ISO takes the worst position for the root; the FEM here is for this one."
+    return [Table(["", "FEM", "ISO 6336, nominal", "Difference"], rows, note)]
+
+
+def _convergence_tables(result: ConvergenceResult) -> list[Table]:
+    study = result.convergence
+    levels = [
+        ["Nodes", *(f"{level.nodes:,}" for level in study.levels)],
+        *([QUANTITY_TITLES[name], *map(figure, quantity.values)] for name, quantity in study.quantities.items()),
+    ]
+    estimates = [
+        [QUANTITY_TITLES[name], "singular", "", ""]
+        if quantity.singular
+        else [QUANTITY_TITLES[name], figure(quantity.best), f"±{quantity.error:.3%}", figure(quantity.order, 2)]
+        for name, quantity in study.quantities.items()
+    ]
+    hertz = result.hertz.local_pressure
+    note = (
+        f"Hertz gives {figure(hertz)} MPa: a difference of {study.pressure / hertz - 1:+.2%}."
+        if hertz and study.pressure
+        else ""
+    )
+    return [
+        Table(["Element size (mm)", *(figure(level.element_size, 3) for level in study.levels)], levels),
+        Table(["", "Best estimate", "Error bound", "Order"], estimates, note),
+    ]
+
+
+def sweep_table(result: SweepResult, most_rows: int | None = _MOST_ROWS_PRINTED) -> Table:
+    sweep = result.sweep
+    columns = ["case", *sweep.keys, *SWEEP_HEADLINES[sweep.command], "status"]
+    rows = [
+        [figure(value) if isinstance(value := row.get(column, ""), float) else str(value) for column in columns]
+        for row in sweep.rows[:most_rows]
+    ]
+    note = f"{len(sweep.rows)} cases: {sweep.failed} failed, {sweep.resumed} resumed. sweep.csv has all figures."
+    titles = [column.split(".")[-1].replace("_", " ") if column not in sweep.keys else column for column in columns]
+    return Table(titles, rows, note)
+
+
+def tables_of(result: Result) -> list[Table]:
+    match result:
+        case ConvergenceResult():
+            return _convergence_tables(result)
+        case RunResult():
+            return [_run_table(result), *_iso_table(result)]
+        case CycleResult():
+            return [_cycle_table(result), *_iso_table(result)]
+        case GeometryResult():
+            return [dimensions_table(result), _path_table(result), *_iso_table(result)]
+        case SweepResult():
+            return [sweep_table(result)]
+        case ExportResult():
+            return [Table(["File"], [[name] for name in result.files])]
+    return []

@@ -7,6 +7,7 @@ import numpy as np
 
 from toothmesh.arrays import Floats, in_space
 from toothmesh.postproc.evaluation import Evaluation
+from toothmesh.postproc.exchange import joined
 from toothmesh.postproc.half_plane import von_mises
 
 # ParaView's order for a symmetric tensor: xx, yy, zz, xy, yz, xz.
@@ -19,20 +20,10 @@ def write_vtu(evaluation: Evaluation, path: Path) -> None:
     in_insert = [np.zeros(len(body.cells), dtype=np.int8) for body in bodies]
     for flags, body in zip(in_insert, bodies, strict=True):
         flags[np.concatenate(list(body.cell_sets.values()))] = 1
-    mesh = meshio.Mesh(
-        in_space(np.concatenate([body.points for body in bodies])),
-        [
-            (
-                bodies[0].cell_type,
-                np.concatenate([bodies[0].cells, bodies[1].cells + len(bodies[0].points)]).astype(np.int32),
-            )
-        ],
-        point_data={name: np.concatenate([field[name] for field in fields]).astype(np.float32) for name in fields[0]},
-        cell_data={
-            "gear": [np.repeat(np.array([1, 2], dtype=np.int8), [len(body.cells) for body in bodies])],
-            "insert": [np.concatenate(in_insert)],
-        },
-    )
+    mesh = joined(evaluation.solved.mesh)
+    mesh.point_data = {name: np.concatenate([field[name] for field in fields]).astype(np.float32) for name in fields[0]}
+    gear = np.repeat(np.array([1, 2], dtype=np.int8), [len(body.cells) for body in bodies])
+    mesh.cell_data = {"gear": [gear], "insert": [np.concatenate(in_insert)]}
     meshio.write(path, mesh, file_format="vtu")
 
 

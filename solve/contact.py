@@ -65,7 +65,7 @@ class Turn:
     centre: Floats = field(default_factory=lambda: np.zeros(2))
 
     def of(self, points: Floats) -> Floats:
-        centre = in_space(self.centre, points.shape[1])
+        centre = in_space(self.centre, points.shape[-1])
         return centre + rotate(points - centre, self.angle) if self.angle else points
 
 

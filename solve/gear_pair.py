@@ -1,7 +1,7 @@
 """States a meshed gear pair as a contact problem, and solves it under its torque."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -86,6 +86,7 @@ class PairSolution:
 
 
 def _half_width_as_rotation(pair: GearPair, loading: Loading) -> float:
+    loading = replace(loading, rotation=float(np.clip(loading.rotation, *pair.path_ends)))
     path = pair.path(loading.rotation)
     line_load = rigid_statics(pair, loading).normal_force / pair.common_width
     return hertz_line(line_load, float(path.reduced_radius), contact_modulus(loading.materials)).half_width / float(

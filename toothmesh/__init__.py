@@ -12,39 +12,64 @@ if TYPE_CHECKING:
     from toothmesh.case import Case
     from toothmesh.case_file import load_case
     from toothmesh.cases import case_names, case_text
+    from toothmesh.converge_job import converge
+    from toothmesh.cycle_job import cycle
     from toothmesh.export_job import export
     from toothmesh.geometry_job import describe
-    from toothmesh.postproc.results import ExportResult, GeometryResult, RunResult
+    from toothmesh.postproc.results import (
+        ConvergenceResult,
+        CycleResult,
+        ExportResult,
+        GeometryResult,
+        RunResult,
+        SweepResult,
+    )
     from toothmesh.run_job import run
+    from toothmesh.stopwatch import Stage
+    from toothmesh.sweep_job import sweep
 
 __all__ = [
     "Case",
+    "ConvergenceResult",
+    "CycleResult",
     "ExportResult",
     "GeometryResult",
     "InputError",
     "RunResult",
     "SolutionError",
+    "Stage",
+    "SweepResult",
     "ToothmeshError",
     "case_names",
     "case_text",
+    "converge",
+    "cycle",
     "describe",
     "export",
     "load_case",
     "run",
+    "sweep",
 ]
 
 # Imported on first use, so that `toothmesh --help` does not wait for scipy.
 _HOMES = {
     "Case": "case",
+    "ConvergenceResult": "postproc.results",
+    "CycleResult": "postproc.results",
     "ExportResult": "postproc.results",
     "GeometryResult": "postproc.results",
     "RunResult": "postproc.results",
+    "Stage": "stopwatch",
+    "SweepResult": "postproc.results",
     "case_names": "cases",
     "case_text": "cases",
+    "converge": "converge_job",
+    "cycle": "cycle_job",
     "describe": "geometry_job",
     "export": "export_job",
     "load_case": "case_file",
     "run": "run_job",
+    "sweep": "sweep_job",
 }
 
 

@@ -18,6 +18,7 @@ from toothmesh.cases import case_names, case_text
 from toothmesh.errors import InputError
 
 LARGEST_FILE = 1_000_000
+_GEARS = ("pinion", "wheel")
 
 CaseSource = Case | Mapping[str, Any] | str | os.PathLike[str]
 
@@ -42,7 +43,10 @@ def load_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) ->
     else:
         data = _parse(*_read(os.fspath(source)))
     for key, value in (overrides or {}).items():
-        data = _overridden(data, [canonical_key(part) for part in key.split(".")], value, key)
+        path = [canonical_key(part) for part in key.split(".")]
+        if len(path) == 3 and path[2] in _GEARS:
+            path, value = path[:2], _for_one_gear(data, path, value)
+        data = _overridden(data, path, value, key)
     try:
         return Case.model_validate(data)
     except ValidationError as error:
@@ -59,11 +63,16 @@ def parse_settings(settings: Iterable[str]) -> dict[str, Any]:
             raise InputError(
                 "--set", f"{setting!r} is not of the form section.key=value", "Write, say, load.torque=500"
             )
-        try:
-            overrides[key] = tomllib.loads(f"value = {text}")["value"] if text.strip() else None
-        except (ValueError, RecursionError):
-            overrides[key] = text
+        overrides[key] = typed_value(text)
     return overrides
+
+
+def typed_value(text: str) -> Any:
+    """A value as TOML would read it, or else the text itself. Nothing at all is None."""
+    try:
+        return tomllib.loads(f"value = {text}")["value"] if text.strip() else None
+    except (ValueError, RecursionError):
+        return text
 
 
 def text_with(text: str, overrides: Mapping[str, Any]) -> str:
@@ -73,7 +82,7 @@ def text_with(text: str, overrides: Mapping[str, Any]) -> str:
     checked: Any = load_case(tomllib.loads(text), overrides).to_dict()
     document: Any = tomlkit.parse(text)
     for key, value in overrides.items():
-        *sections, name = (canonical_key(part) for part in key.split("."))
+        *sections, name = (canonical_key(part) for part in key.split(".")[:2])
         table, values = (
             (document.setdefault(sections[0], {}), checked[sections[0]]) if sections else (document, checked)
         )
@@ -82,6 +91,31 @@ def text_with(text: str, overrides: Mapping[str, Any]) -> str:
         else:
             table[name] = values[name]
     return tomlkit.dumps(document)
+
+
+def known_key(key: str) -> str:
+    """The key as it is spelt in results. Raises InputError, with the nearest match, if there is none."""
+    path = [canonical_key(part) for part in key.split(".")]
+    if ".".join(path[:2] if path[2:] in (["pinion"], ["wheel"]) else path) not in [*_ALL_KEYS, "name"]:
+        raise InputError(
+            key, "there is no such key", _nearest_key(path[:2] if path[0] in _SECTIONS and path[1:] else path[-1:])
+        )
+    return ".".join(path)
+
+
+def _for_one_gear(data: Mapping[str, Any], path: list[str], value: Any) -> list[Any]:
+    """Both gears' values of a key, with one replaced. Where the other has no value yet, it gets the same."""
+    known_key(".".join(path))
+    current: Any = data
+    for part in path[:2]:
+        entries = current.items() if isinstance(current, Mapping) else ()
+        current = next((entry for name, entry in entries if canonical_key(name) == part), None)
+    field = _SECTIONS[path[0]].model_fields[path[1]]
+    if current is None:
+        current = field.default if isinstance(field.default, tuple) else value
+    both = [current[0], current[-1]] if isinstance(current, list | tuple) and current else [current, current]
+    both[_GEARS.index(path[2])] = value
+    return both
 
 
 def _overridden(data: Any, path: list[str], value: Any, key: str) -> dict[str, Any]:
@@ -96,26 +130,24 @@ def _overridden(data: Any, path: list[str], value: Any, key: str) -> dict[str, A
 
 def _read(source: str) -> tuple[str, str]:
     """The text of a case, and what to call it in messages."""
-    path = Path(source)
+    if source in case_names() and not Path(source).is_file():
+        return case_text(source), source
+    return read_text(source, f"Give a case file, or one of {', '.join(case_names())}"), source
+
+
+def read_text(source: str, if_missing: str) -> str:
+    """A small text file, however it was saved."""
     try:
-        if source in case_names() and not path.is_file():
-            return case_text(source), source
-        with path.open("rb") as file:
+        with open(source, "rb") as file:
             raw = file.read(LARGEST_FILE + 1)
     except FileNotFoundError:
-        raise InputError(
-            source, "there is no such file or shipped case", f"Give a case file, or one of {', '.join(case_names())}"
-        ) from None
+        raise InputError(source, "there is no such file", if_missing) from None
     except (OSError, ValueError) as error:
         reason = getattr(error, "strerror", None) or error
-        raise InputError(
-            source, f"it cannot be read ({reason})", "Give a TOML or JSON file that you can read"
-        ) from None
+        raise InputError(source, f"it cannot be read ({reason})", "Give a file that you can read") from None
     if len(raw) > LARGEST_FILE:
-        raise InputError(
-            source, "it is larger than 1 MB, the limit for a case file", "Check that this is the right file"
-        )
-    return _decode(raw), source
+        raise InputError(source, "it is larger than 1 MB, which is the limit", "Check that this is the right file")
+    return re.sub(r"\r\n?", "\n", _decode(raw)).replace("\N{NO-BREAK SPACE}", " ")
 
 
 def _decode(raw: bytes) -> str:
@@ -128,8 +160,6 @@ def _decode(raw: bytes) -> str:
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:
-    text = re.sub(r"\r\n?", "\n", text).replace("\N{NO-BREAK SPACE}", " ")
-
     def no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = [key for key, _ in pairs]
         if len(set(keys)) < len(keys):

@@ -42,10 +42,12 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print the results as JSON,
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace earlier results in DIR.")]
 
 
-def _load(source: str, settings: list[str] | None) -> "Case":
+def _load(source: str, settings: list[str] | None, options: dict[str, object] | None = None) -> "Case":
+    """`options` are the case keys that a command has flags for."""
     from toothmesh.case_file import parse_settings
 
-    return toothmesh.load_case(source, parse_settings(settings or []))
+    given = {key: value for key, value in (options or {}).items() if value is not None}
+    return toothmesh.load_case(source, parse_settings(settings or []) | given)
 
 
 @app.command()
@@ -57,12 +59,10 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Solve one position: solids, mesh, contact, and the comparison with Hertz."""
-    from toothmesh.postproc.tables import run_tables
-
     case, folder = _load(source, settings), output or unused_folder(Path(source).stem)
     with progress_line() as progress:
         result = toothmesh.run(case, folder, overwrite=overwrite, progress=progress)
-    show(result, run_tables(result), as_json, folder)
+    show(result, as_json, folder)
 
 
 @app.command()
@@ -74,21 +74,112 @@ def geometry(
     overwrite: Overwrite = False,
 ) -> None:
     """Dimensions, path of contact, curvature, sliding and Hertz, with no FEM."""
-    from toothmesh.postproc.tables import geometry_tables
-
     result = toothmesh.describe(_load(source, settings), output, overwrite=overwrite)
-    show(result, geometry_tables(result), as_json, output)
+    show(result, as_json, output)
+
+
+@app.command()
+def cycle(
+    source: Source,
+    positions: Annotated[int | None, typer.Option(metavar="N", help="Positions in one pitch. Default: 40.")] = None,
+    settings: Settings = None,
+    output: Folder = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """The loaded mesh cycle: load sharing, pressure, transmission error, losses."""
+    case, folder = (
+        _load(source, settings, {"cycle.positions": positions}),
+        output or unused_folder(f"{Path(source).stem}-cycle"),
+    )
+    with progress_line() as progress:
+        result = toothmesh.cycle(case, folder, overwrite=overwrite, progress=progress)
+    show(result, as_json, folder)
+
+
+@app.command()
+def converge(
+    source: Source,
+    sizes: Annotated[
+        str | None, typer.Option(metavar="MM,MM,...", help="The insert's element sizes. Default: automatic.")
+    ] = None,
+    tolerance: Annotated[
+        float | None, typer.Option(help="Refine until the pressure's relative error bound is this.")
+    ] = None,
+    settings: Settings = None,
+    output: Folder = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """The mesh-convergence study, with best estimates and error bounds."""
+    options: dict[str, object] = {
+        "convergence.element_sizes": sizes and sizes.split(","),
+        "convergence.tolerance": tolerance,
+    }
+    case, folder = _load(source, settings, options), output or unused_folder(f"{Path(source).stem}-converge")
+    with progress_line() as progress:
+        result = toothmesh.converge(case, folder, overwrite=overwrite, progress=progress)
+    show(result, as_json, folder)
+
+
+@app.command()
+def sweep(
+    source: Source,
+    vary: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KEY=A,B,...", help="Values of a key, or FIRST:LAST:COUNT. Repeat for a grid."),
+    ] = None,
+    table: Annotated[
+        Path | None, typer.Option(metavar="CSV", help="One case for each row; the header holds the keys.")
+    ] = None,
+    command: Annotated[str, typer.Option(help="What to do for each case: run, cycle or geometry.")] = "run",
+    workers: Annotated[
+        int | None, typer.Option(metavar="N", help="Local worker processes. Default: one for each core.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, instead of local workers.")
+    ] = None,
+    settings: Settings = None,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="DIR", help="Default: this sweep's own folder in ./results."),
+    ] = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """Many cases, on Dask. Give the same command again to resume."""
+    from toothmesh.sweep_cases import parse_variations, sweep_name, variations
+
+    case, grid = _load(source, settings), parse_variations(vary or [])
+    folder = output or Path(
+        "results", f"{Path(source).stem}-sweep-{sweep_name(case, command, variations(grid, table))}"
+    )
+    with progress_line() as progress:
+        result = toothmesh.sweep(
+            case,
+            folder,
+            vary=grid,
+            table=table,
+            command=command,
+            workers=workers,
+            scheduler=scheduler,
+            overwrite=overwrite,
+            progress=progress,
+        )
+    show(result, as_json, folder)
+    if result.sweep.failed == len(result.sweep.rows):
+        raise typer.Exit(2 if all(row["status"] == "bad input" for row in result.sweep.rows) else 3)
 
 
 @app.command()
 def export(
     source: Source,
     formats: Annotated[
-        str, typer.Option("--format", metavar="LIST", help="Any of step, stl, with commas between.")
+        str, typer.Option("--format", metavar="LIST", help="Any of step,stl,dxf,csv,msh,vtu,xdmf,inp.")
     ] = "step",
     full: Annotated[bool, typer.Option("--full", help="Whole gears with a bore, instead of sectors.")] = False,
     chord_tolerance: Annotated[
-        float | None, typer.Option(metavar="MM", help="The STL's largest error. Default: 0.002 modules.")
+        float | None, typer.Option(metavar="MM", help="For stl, dxf and csv. Default: 0.0005 modules.")
     ] = None,
     settings: Settings = None,
     output: Folder = None,
@@ -98,7 +189,7 @@ def export(
     """Write files for other programs."""
     case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-export")
     result = toothmesh.export(case, folder, formats, full=full, chord_tolerance=chord_tolerance, overwrite=overwrite)
-    show(result, [], as_json, folder)
+    show(result, as_json, folder)
 
 
 @app.command()

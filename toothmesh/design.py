@@ -10,6 +10,7 @@ from toothmesh.errors import InputError
 from toothmesh.geometry.evolute import published_evolute
 from toothmesh.geometry.faults import design_warnings, meshing_faults
 from toothmesh.geometry.generation import Generator
+from toothmesh.geometry.iso6336 import involute
 from toothmesh.geometry.pair import GEAR_NAMES, Gear, GearPair
 from toothmesh.geometry.rack import Rack, RackFlank, largest_tip_radius, make_rack
 from toothmesh.geometry.relief import ProfileShaping, Relief
@@ -49,13 +50,16 @@ class Design:
 
     @property
     def loading(self) -> Loading:
+        return self.loading_at(self.rotation)
+
+    def loading_at(self, rotation: float) -> Loading:
         load, material = self.case.load, self.case.material
         if load.torque is None:
             raise InputError(
                 "load.torque", "it is missing, and a solve needs it", "Add it under [load], in N m on the pinion"
             )
         pinion, wheel = map(Material, material.youngs_modulus, material.poisson_ratio)
-        return Loading(load.torque * 1000, load.friction, self.rotation, load.single_pair, (pinion, wheel))
+        return Loading(load.torque * 1000, load.friction, rotation, load.single_pair, (pinion, wheel))
 
 
 def design_from(case: Case) -> Design:
@@ -157,10 +161,10 @@ def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) ->
         return given.centre_distance
     if not sum(given.profile_shift):
         return standard
-    involute = math.tan(angle) - angle + 2 * math.tan(angle) * sum(given.profile_shift) / sum(given.teeth)
-    if involute < 1e-4:
+    spread = involute(angle) + 2 * math.tan(angle) * sum(given.profile_shift) / sum(given.teeth)
+    if spread < 1e-4:
         raise InputError("pair.profile_shift", "the shifts are too negative for any mesh", "Raise their sum")
-    return base_radii / math.cos(brentq(lambda working: math.tan(working) - working - involute, 0, 1.5, xtol=1e-15))
+    return base_radii / math.cos(brentq(lambda working: involute(working) - spread, 0, 1.5, xtol=1e-15))
 
 
 def _check_face_widths(given: PairSection) -> None:

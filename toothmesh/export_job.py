@@ -2,23 +2,38 @@
 
 import os
 from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import meshio
-
-from toothmesh.analysis import first_plan
+from toothmesh.analysis import analyse, first_plan
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
-from toothmesh.geometry.facets import closed_surface
 from toothmesh.geometry.pair import GEAR_NAMES
 from toothmesh.geometry.sector import Sector, centred_teeth
-from toothmesh.output import RESULTS, Output
+from toothmesh.output import REPORT, RESULTS, Output, write_results
+from toothmesh.postproc.deck import Deck, sliding_roll
+from toothmesh.postproc.evaluation import evaluate
+from toothmesh.postproc.exchange import profile_rows, write_dxf, write_mesh, write_stl
 from toothmesh.postproc.geometry_figures import geometry_figures
 from toothmesh.postproc.results import ExportResult
+from toothmesh.postproc.spreadsheet import write_csv
+from toothmesh.run_job import run_result
+from toothmesh.stopwatch import Progress, Stopwatch
 
-_FILES = {"step": ["gears.step"], "stl": [f"{name}.stl" for name in GEAR_NAMES]}
+if TYPE_CHECKING:
+    from toothmesh.geometry.solids import Reshape
+
+_SHAPES = {
+    "step": ["gears.step"],
+    "stl": [f"{name}.stl" for name in GEAR_NAMES],
+    "dxf": ["gears.dxf"],
+    "csv": ["profiles.csv"],
+}
+_MESHES = {"msh": ["mesh.msh"], "vtu": ["mesh.vtu"], "xdmf": ["mesh.xdmf"], "inp": ["gears.inp"]}
+_FILES = _SHAPES | _MESHES
 # In modules.
-_CHORD_TOLERANCE = 2e-3
+_CHORD_TOLERANCE = 5e-4
 _FINEST_CHORD_TOLERANCE = 1e-5
 
 
@@ -30,38 +45,75 @@ def export(
     full: bool = False,
     chord_tolerance: float | None = None,
     overwrite: bool = False,
+    reshape: "Reshape | None" = None,
+    progress: Progress | None = None,
 ) -> ExportResult:
     """Write the gears, in mm and in mesh position, for other programs.
 
-    `full` gives whole gears with a bore instead of sectors. `chord_tolerance` is the STL's largest error in mm.
+    `full` gives whole gears with a bore instead of sectors. `chord_tolerance` is the largest error of STL, DXF and
+    CSV, in mm. A mesh or deck is solved first, so that its inserts are known to hold the contact.
     """
-    design = design_from(load_case(case))
-    chosen = _known_formats(formats)
-    module = design.pair.module
-    if chord_tolerance is not None and not _FINEST_CHORD_TOLERANCE * module <= chord_tolerance <= module:
+    design, chosen = design_from(load_case(case)), _known_formats(formats)
+    module, meshed = design.pair.module, [kind for kind in chosen if kind in _MESHES]
+    tolerance = _CHORD_TOLERANCE * module if chord_tolerance is None else chord_tolerance
+    if not _FINEST_CHORD_TOLERANCE * module <= tolerance <= module:
         raise InputError(
             "--chord-tolerance",
-            f"{chord_tolerance:g} mm is out of range",
+            f"{tolerance:g} mm is out of range",
             f"Use {_FINEST_CHORD_TOLERANCE * module:g} to {module:g} mm",
         )
+    if reshape is not None and "stl" in chosen:
+        raise InputError("reshape", "STL is made from the plain outline", "Export the reshaped solids as STEP")
     files = [name for kind in chosen for name in _FILES[kind]]
-    target, sectors = Output(output, [*files, RESULTS], overwrite), _sectors(design, full)
-    result = ExportResult(
-        case=design.case, warnings=list(design.warnings), geometry=geometry_figures(design.pair, None), files=files
-    )
+    sectors, warnings, stopwatch = _sectors(design, full), list(design.warnings), Stopwatch(progress)
+    plan = first_plan(design) if meshed else None
+    target = Output(output, [*files, RESULTS, *([REPORT] if meshed else [])], overwrite)
 
+    evaluation = evaluate(analyse(plan, stopwatch, reshape).positions[0]) if plan else None
     with target.staged() as folder:
-        if "step" in chosen:
-            from toothmesh.geometry.cad_files import step_file
-            from toothmesh.geometry.solids import build_solid
-
-            (folder / _FILES["step"][0]).write_bytes(step_file([build_solid(sector) for sector in sectors]))
-        if "stl" in chosen:
-            for name, sector in zip(_FILES["stl"], sectors, strict=True):
-                points, triangles = closed_surface(sector, chord_tolerance or _CHORD_TOLERANCE * module)
-                meshio.write(folder / name, meshio.Mesh(points, [("triangle", triangles)]), binary=True)
-        (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+        if evaluation:
+            mesh, warnings = evaluation.solved.mesh, [*warnings, *evaluation.warnings]
+            sectors = sectors if full else mesh.sectors
+            if full:
+                warnings.append("Meshes and decks hold the sectors, also with --full.")
+            for kind in meshed:
+                path = folder / _FILES[kind][0]
+                if kind != "inp":
+                    write_mesh(path, mesh)
+                    continue
+                path.write_text(Deck(mesh, design.case.name, roll := sliding_roll(mesh.plan)).text(), encoding="ascii")
+                if mesh.plan.loading.friction and not roll:
+                    warnings.append(
+                        "So near the pitch point the deck does not roll the gears, and its flanks mostly stick."
+                    )
+        with stopwatch.stage("cad"):
+            _write_shapes(folder, chosen, sectors, tolerance, reshape)
+        result = ExportResult(
+            case=design.case,
+            warnings=warnings,
+            geometry=geometry_figures(design.pair, plan.loading if plan else None),
+            files=files,
+            run=run_result(design, evaluation, stopwatch) if evaluation else None,
+        )
+        write_results(folder, result, evaluation)
     return result
+
+
+def _write_shapes(
+    folder: Path, chosen: list[str], sectors: Sequence[Sector], tolerance: float, reshape: "Reshape | None"
+) -> None:
+    if "step" in chosen:
+        from toothmesh.geometry.cad_files import step_file
+        from toothmesh.geometry.solids import build_solid
+
+        (folder / _FILES["step"][0]).write_bytes(step_file([build_solid(sector, reshape) for sector in sectors]))
+    if "stl" in chosen:
+        for name, sector in zip(_FILES["stl"], sectors, strict=True):
+            write_stl(folder / name, sector, tolerance)
+    if "dxf" in chosen:
+        write_dxf(folder / _FILES["dxf"][0], sectors, tolerance)
+    if "csv" in chosen:
+        write_csv(folder / _FILES["csv"][0], profile_rows(sectors, tolerance))
 
 
 def _known_formats(formats: Sequence[str] | str) -> list[str]:

@@ -7,8 +7,9 @@ import numpy as np
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import design_from
 from toothmesh.errors import InputError
-from toothmesh.output import RESULTS, Output
+from toothmesh.output import RESULTS, Output, write_results
 from toothmesh.postproc.geometry_figures import geometry_figures, hertz_figures, path_point, reduced_radius
+from toothmesh.postproc.iso_figures import iso_figures
 from toothmesh.postproc.results import GeometryResult, HertzFigures
 
 _PATH_POINTS = 41
@@ -35,10 +36,11 @@ def describe(
         case=design.case,
         warnings=warnings,
         geometry=geometry_figures(pair, loading),
+        iso=iso_figures(pair, loading),
         hertz=hertz,
         path=[path_point(pair, rotation, loading) for rotation in np.linspace(*pair.path_ends, _PATH_POINTS)],
     )
     if output is not None:
         with Output(output, [RESULTS], overwrite).staged() as folder:
-            (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+            write_results(folder, result)
     return result

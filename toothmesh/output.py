@@ -6,10 +6,15 @@ import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from toothmesh.errors import InputError
 
-RESULTS = "results.json"
+if TYPE_CHECKING:
+    from toothmesh.postproc.evaluation import Evaluation
+    from toothmesh.postproc.results import Result
+
+RESULTS, REPORT = "results.json", "report.html"
 
 
 class Output:
@@ -78,6 +83,17 @@ class Output:
                 f"{self.folder} cannot be written ({error.strerror or error})",
                 "Choose a writable folder with free space",
             ) from None
+
+
+def write_results(
+    folder: Path, result: "Result", evaluation: "Evaluation | None" = None, images: dict[str, bytes] | None = None
+) -> None:
+    """results.json and, for a solved position, the report. `images` are field plots that are drawn already."""
+    (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+    if evaluation is not None:
+        from toothmesh.postproc.report import report_html
+
+        (folder / REPORT).write_text(report_html(result, evaluation, images), encoding="utf-8")
 
 
 def unused_folder(stem: str) -> Path:

@@ -10,12 +10,13 @@ import numpy as np
 from toothmesh.analysis import Analysis, analyse, first_plan
 from toothmesh.arrays import Floats
 from toothmesh.case_file import CaseSource, load_case
-from toothmesh.design import design_from
+from toothmesh.design import Design, design_from
 from toothmesh.geometry.cad_process import CadJob
 from toothmesh.meshing.pair_mesh import PairMesh
-from toothmesh.output import RESULTS, Output
+from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.evaluation import Evaluation, evaluate
 from toothmesh.postproc.geometry_figures import geometry_figures
+from toothmesh.postproc.iso_figures import iso_figures
 from toothmesh.postproc.results import RunResult
 from toothmesh.solve.cores import allowed_cores, serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch
@@ -36,14 +37,14 @@ def run(
 ) -> RunResult:
     """Solve one position: solids, mesh, contact, and the comparison with Hertz.
 
-    With `output`, the results, plots, VTU and STEP are written to that folder.
+    With `output`, the results, report, plots, VTU and STEP are written to that folder.
     `reshape(name, solid)` may cut holes or a web into the "pinion" and the "wheel" before gmsh fills them; it needs
     `mesh.source = "solid"`. `progress` is told of each stage.
     Raises `InputError` for bad input, and `SolutionError` if no trustworthy solution is found.
     """
     design = design_from(load_case(case))
     plan, stopwatch = first_plan(design), Stopwatch(progress)
-    target = None if output is None else Output(output, [RESULTS, _STEP, _VTU, _PRESSURE, _STRESS], overwrite)
+    target = None if output is None else Output(output, [RESULTS, REPORT, _STEP, _VTU, _PRESSURE, _STRESS], overwrite)
     in_3d = plan.settings.three_dimensional
     with ExitStack() as stack:
         cad = stack.enter_context(CadJob(in_3d and not plan.settings.from_solid and allowed_cores() > 1))
@@ -51,37 +52,47 @@ def run(
         analysis = analyse(plan, stopwatch, reshape)
         with stopwatch.stage("postproc"):
             evaluation = evaluate(analysis.positions[0])
-            if folder := target and stack.enter_context(target.staged()):
-                _write_fields(evaluation, folder)
+            folder = target and stack.enter_context(target.staged())
+            # Drawn now, while the other process may still be loading CadQuery.
+            images = _write_fields(evaluation, folder) if folder else {}
         deviation = None
         if in_3d:
             with stopwatch.stage("cad"):
                 step, deviation = _checked_step(analysis, cad, reshape)
             if folder:
                 (folder / _STEP).write_bytes(step)
-        result = RunResult(
-            case=design.case,
-            warnings=[*design.warnings, *evaluation.warnings],
-            geometry=geometry_figures(design.pair, plan.loading),
-            hertz=evaluation.hertz,
-            contact=evaluation.contact,
-            stress=evaluation.stress,
-            mesh=evaluation.mesh.model_copy(update={"flank_deviation": deviation}),
-            checks=vars(analysis.positions[0].solution.checks),
-            timings=stopwatch.seconds,
-        )
+        result = run_result(design, evaluation, stopwatch, deviation)
         if folder:
-            (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
+            write_results(folder, result, evaluation, images)
     return result
 
 
-def _write_fields(evaluation: Evaluation, folder: Path) -> None:
-    from toothmesh.postproc.plots import png, pressure_plot, stress_plot
+def run_result(
+    design: Design, evaluation: Evaluation, stopwatch: Stopwatch, deviation: float | None = None
+) -> RunResult:
+    return RunResult(
+        case=design.case,
+        warnings=[*design.warnings, *evaluation.warnings],
+        geometry=geometry_figures(design.pair, design.loading),
+        iso=iso_figures(design.pair, design.loading),
+        hertz=evaluation.hertz,
+        contact=evaluation.contact,
+        stress=evaluation.stress,
+        mesh=evaluation.mesh.model_copy(update={"flank_deviation": deviation}),
+        checks=vars(evaluation.solved.solution.checks),
+        timings=stopwatch.seconds,
+    )
+
+
+def _write_fields(evaluation: Evaluation, folder: Path) -> dict[str, bytes]:
+    from toothmesh.postproc.field_plots import field_images
     from toothmesh.postproc.vtu import write_vtu
 
     write_vtu(evaluation, folder / _VTU)
-    (folder / _PRESSURE).write_bytes(png(pressure_plot(evaluation)))
-    (folder / _STRESS).write_bytes(png(stress_plot(evaluation)))
+    images = field_images(evaluation)
+    for name in (_PRESSURE, _STRESS):
+        (folder / name).write_bytes(images[Path(name).stem])
+    return images
 
 
 def _checked_step(analysis: Analysis, cad: CadJob, reshape: "Reshape | None") -> tuple[bytes, float]:

@@ -3,23 +3,32 @@
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from typing import NamedTuple
 
-Progress = Callable[[str], None]
+
+class Stage(NamedTuple):
+    """What a job is doing. A study also counts its parts: positions, levels or cases."""
+
+    text: str
+    done: int = 0
+    total: int | None = None
+
+
+Progress = Callable[[Stage], object]
 
 _STAGES = {"cad": "Building solids", "mesh": "Meshing", "solve": "Solving contact", "postproc": "Evaluating"}
 
 
 class Stopwatch:
-    def __init__(self, progress: Progress | None = None) -> None:
+    def __init__(self, progress: Progress | None = None, total: int | None = None) -> None:
         self.seconds = dict.fromkeys(_STAGES, 0.0)
-        self.detail = ""
-        """Put before each stage's name, such as which position of a cycle this is."""
+        self.done, self.total = 0, total
         self._progress = progress
 
     @contextmanager
     def stage(self, name: str) -> Iterator[None]:
         if self._progress:
-            self._progress(self.detail + _STAGES[name])
+            self._progress(Stage(_STAGES[name], self.done, self.total))
         start = time.perf_counter()
         try:
             yield

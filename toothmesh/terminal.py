@@ -1,7 +1,7 @@
 """What the command line prints. Results go to the standard output; progress and warnings to the standard error."""
 
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -9,13 +9,11 @@ from typing import TYPE_CHECKING
 from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
-from rich.text import Text
 
 from toothmesh.stopwatch import Progress
 
 if TYPE_CHECKING:
     from toothmesh.postproc.results import Result
-    from toothmesh.postproc.tables import Table
 
 
 def printable(text: str) -> str:
@@ -38,25 +36,36 @@ def write_utf8(text: str) -> None:
 def progress_line() -> Iterator[Progress]:
     console = Console(stderr=True)
     if not console.is_terminal:
-        yield say
+        yield lambda stage: say(f"[{stage.done}/{stage.total}] {stage.text}" if stage.total else stage.text)
         return
-    with console.status("Starting") as status:
-        yield lambda message: status.update(Text(message))
+    from rich import progress
+
+    columns = (
+        progress.TextColumn("{task.description}"),
+        progress.BarColumn(),
+        progress.TaskProgressColumn(),
+        progress.TimeElapsedColumn(),
+    )
+    with progress.Progress(*columns, console=console, transient=True) as bar:
+        task = bar.add_task("Starting", total=None)
+        yield lambda stage: bar.update(task, description=stage.text, completed=stage.done, total=stage.total)
 
 
-def show(result: "Result", tables: Sequence["Table"], as_json: bool, folder: Path | None) -> None:
+def show(result: "Result", as_json: bool, folder: Path | None) -> None:
     if as_json:
         write_utf8(result.to_json())
     else:
+        from toothmesh.postproc.tables import tables_of
+
         console = Console(markup=False, highlight=False, emoji=False)
         console.print(printable(result.case.name), style="bold")
-        for table in tables:
+        for table in tables_of(result):
             grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
             for place, title in enumerate(table.header):
-                grid.add_column(title, justify="right" if place else "left")
+                grid.add_column(title, justify="right" if place else "left", overflow="fold")
             for row in table.rows:
-                grid.add_row(*row)
-            console.print(grid, table.note)
+                grid.add_row(*map(printable, row))
+            console.print(grid, table.note, "", sep="\n")
     for warning in result.warnings:
         say(f"Warning: {warning}")
     if folder is not None:

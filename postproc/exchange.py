@@ -1,0 +1,103 @@
+"""Profiles and meshes in the formats that other programs read. All are in mm and in mesh position, unless said."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import meshio
+import numpy as np
+
+from toothmesh.arrays import Indices, in_space, length
+from toothmesh.geometry.facets import closed_surface, section_polygon, side_stations
+from toothmesh.geometry.sector import Sector
+from toothmesh.meshing.pair_mesh import PairMesh
+from toothmesh.postproc.spreadsheet import Row
+
+
+def write_stl(path: Path, sector: Sector, tolerance: float) -> None:
+    points, triangles = closed_surface(sector, tolerance)
+    meshio.write(path, meshio.Mesh(points, [("triangle", triangles)]), binary=True)
+
+
+def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float) -> None:
+    """Closed polylines, on a layer for each gear."""
+    from ezdxf.filemanagement import new
+    from ezdxf.units import MM
+
+    drawing = new(units=MM)
+    for sector in sectors:
+        polygon = section_polygon(sector, tolerance)
+        drawing.layers.add(sector.name)
+        for loop in polygon.loops:
+            points = sector.placement.to_pair(polygon.points[loop])
+            drawing.modelspace().add_lwpolyline(
+                points.tolist(), format="xy", close=True, dxfattribs={"layer": sector.name}
+            )
+    drawing.saveas(path)
+
+
+def profile_rows(sectors: Sequence[Sector], tolerance: float) -> Iterator[Row]:
+    """The loaded side of one tooth of each gear, from the root to the tip, with the tooth centred on the x axis."""
+    for sector in sectors:
+        tooth, s = sector.tooth, side_stations(sector.tooth, tolerance)
+        parts = np.searchsorted([span.s[0] for span in tooth.spans[1:]], s, side="right")
+        for part, point, normal, curvature in zip(parts, *tooth.side(s), strict=True):
+            yield {
+                "gear": sector.name,
+                "part": ("root", "fillet", "flank", "rounding")[part],
+                "x": point[0],
+                "y": point[1],
+                "diameter": 2 * float(length(point)),
+                "normal_x": normal[0],
+                "normal_y": normal[1],
+                "curvature": curvature,
+            }
+
+
+def joined(mesh: PairMesh) -> meshio.Mesh:
+    """Both gears, the pinion's nodes and cells first."""
+    pinion, wheel = mesh.bodies
+    cells = np.concatenate([pinion.cells, wheel.cells + len(pinion.points)]).astype(np.int32)
+    return meshio.Mesh(in_space(np.concatenate([pinion.points, wheel.points])), [(pinion.cell_type, cells)])
+
+
+def _named_sets(mesh: PairMesh) -> tuple[dict[str, Indices], dict[str, Indices]]:
+    """Cells and facets, numbered as in `joined`."""
+    cell_sets: dict[str, Indices] = {}
+    facet_sets: dict[str, Indices] = {}
+    first_cell = first_node = 0
+    for body, sector in zip(mesh.bodies, mesh.sectors, strict=True):
+        rest = np.setdiff1d(np.arange(len(body.cells)), np.concatenate(list(body.cell_sets.values())))
+        cell_sets[sector.name] = first_cell + rest
+        cell_sets |= {f"{sector.name}_{name}": first_cell + cells for name, cells in body.cell_sets.items()}
+        facet_sets |= {
+            f"{sector.name}_{name}": first_node + facets for name, facets in body.facet_sets.items() if len(facets)
+        }
+        first_cell, first_node = len(body.cells), len(body.points)
+    return cell_sets, facet_sets
+
+
+def write_mesh(path: Path, mesh: PairMesh) -> None:
+    """msh has physical groups. vtu and xdmf have no sets, so each set is an array of ones and zeros."""
+    whole, (cell_sets, facet_sets) = joined(mesh), _named_sets(mesh)
+    if path.suffix == ".msh":
+        body, cells = mesh.bodies[0], whole.cells[0].data
+        blocks = [(body.cell_type, cells[chosen]) for chosen in cell_sets.values()]
+        blocks += [(body.facet_type, facets) for facets in facet_sets.values()]
+        tags = [np.full(len(block), tag) for tag, (_, block) in enumerate(blocks, 1)]
+        names = {
+            name: np.array([tag, body.dimension - (name in facet_sets)])
+            for tag, name in enumerate([*cell_sets, *facet_sets], 1)
+        }
+        grouped = meshio.Mesh(
+            whole.points, blocks, cell_data={"gmsh:physical": tags, "gmsh:geometrical": tags}, field_data=names
+        )
+        meshio.write(path, grouped, file_format="gmsh22", binary=True)
+        return
+
+    def flags(count: int, members: Indices) -> Indices:
+        return np.isin(np.arange(count), members).astype(np.int32)
+
+    whole.cell_data = {name: [flags(len(whole.cells[0]), cells)] for name, cells in cell_sets.items()}
+    whole.point_data = {name: flags(len(whole.points), facets) for name, facets in facet_sets.items()}
+    # XML keeps an xdmf in one file.
+    meshio.write(path, whole, **({"data_format": "XML"} if path.suffix == ".xdmf" else {}))

@@ -1,0 +1,200 @@
+"""One self-contained HTML page for a result, and a shorter form of it for notebooks."""
+
+import base64
+import math
+import platform
+from importlib import metadata, resources
+from typing import Any, NamedTuple
+
+import jinja2
+import numpy as np
+import tomlkit
+from matplotlib.figure import Figure
+
+from toothmesh.geometry.touch import closest_approach
+from toothmesh.postproc import plots
+from toothmesh.postproc.evaluation import Evaluation
+from toothmesh.postproc.field_plots import GEAR_COLOURS, field_images, outline
+from toothmesh.postproc.results import (
+    ConvergenceResult,
+    CycleResult,
+    ExportResult,
+    GeometryResult,
+    PairResult,
+    Result,
+    RunResult,
+    SweepResult,
+)
+from toothmesh.postproc.tables import Table, dimensions_table, figure, sweep_table, tables_of
+
+_LIBRARIES = ("toothmesh", "cadquery", "gmsh", "scikit-fem", "numpy", "scipy")
+_CAPTIONS = {
+    "gears": "The gears in mesh, the finite elements at mid-face, and the insert",
+    "flank": "Pressure over the flank",
+    "pressure": "Pressure beside Hertz",
+    "stress": "Stresses at mid-face",
+}
+
+
+class Picture(NamedTuple):
+    caption: str
+    png: bytes
+
+    @property
+    def address(self) -> str:
+        return "data:image/png;base64," + base64.b64encode(self.png).decode()
+
+
+def report_html(result: Result, evaluation: Evaluation | None, images: dict[str, bytes] | None = None) -> str:
+    """`images` are the evaluation's field plots, if they are drawn already."""
+    if isinstance(result, ExportResult) and result.run:
+        result = result.run.model_copy(update={"warnings": result.warnings})
+    images = images or (field_images(evaluation) if evaluation else {})
+    tables = [sweep_table(result, most_rows=None)] if isinstance(result, SweepResult) else tables_of(result)
+    return _template().render(
+        whole_page=True,
+        result=result,
+        kind=_kind(result),
+        verdict=_verdict(result),
+        tables=tables,
+        study=_study_pictures(result),
+        slider=_slider(result, evaluation) if isinstance(result, CycleResult) and evaluation else None,
+        fields=[Picture(caption, images[name]) for name, caption in _CAPTIONS.items() if name in images],
+        position=evaluation and evaluation.solved.mesh.plan.pair.fraction(evaluation.solved.rotation),
+        details=_details(result, evaluation),
+        case=tomlkit.dumps(result.case.to_dict()),
+        versions=", ".join(
+            [*(f"{name} {metadata.version(name)}" for name in _LIBRARIES), f"Python {platform.python_version()}"]
+        ),
+    )
+
+
+def notebook_html(result: Result) -> str:
+    pictures = _study_pictures(result)
+    if isinstance(result, RunResult) and not pictures:
+        pictures = [Picture(_CAPTIONS["pressure"], plots.png(plots.pressure_plot(result.contact, result.hertz)))]
+    return _template().render(
+        result=result, kind=_kind(result), verdict=_verdict(result), tables=tables_of(result), study=pictures
+    )
+
+
+def _template() -> jinja2.Template:
+    text = resources.files("toothmesh.postproc").joinpath("report.html").read_text(encoding="utf-8")
+    return jinja2.Environment(autoescape=True, trim_blocks=True).from_string(text)
+
+
+def _kind(result: Result) -> str:
+    model = "3D" if result.case.mesh.model == "3d" else "plane strain"
+    match result:
+        case ConvergenceResult():
+            return f"Mesh-convergence study at position {result.case.load.position}, {model}"
+        case RunResult():
+            return f"Contact at position {result.case.load.position}, {model}"
+        case CycleResult():
+            return f"Loaded mesh cycle, {model}"
+        case SweepResult():
+            return f"Sweep of {', '.join(result.sweep.keys)}"
+    return "Geometry"
+
+
+def _verdict(result: Result) -> list[tuple[str, str]]:
+    """Titles and values."""
+    absent = "singular"
+    match result:
+        case ConvergenceResult():
+            found, hertz, error = result.convergence.pressure, result.hertz.local_pressure, result.convergence.error
+        case RunResult():
+            found, hertz, error = result.contact.pressure, result.hertz.local_pressure, result.contact.pressure_error
+            absent = "singular" if "corner" in result.contact.singular else "no contact"
+        case CycleResult():
+            worst = max(
+                (pair for at in result.cycle.positions for pair in at.pairs), key=lambda pair: pair.pressure or 0.0
+            )
+            found, hertz, error = worst.pressure, worst.hertz_pressure, worst.pressure_error
+        case SweepResult():
+            return [("Cases", str(len(result.sweep.rows))), ("Failed", str(result.sweep.failed))]
+        case _:
+            return []
+    return [
+        ("FEM peak at mid-face", f"{figure(found)} MPa" if found else absent),
+        ("Hertz, same line load", f"{figure(hertz)} MPa" if hertz else "does not apply"),
+        ("Difference", f"{found / hertz - 1:+.2%}" if found and hertz else "–"),
+        ("Mesh error bound", f"±{error:.2%}" if error else "none"),
+    ]
+
+
+def _study_pictures(result: Result) -> list[Picture]:
+    drawn: tuple[str, Figure]
+    match result:
+        case ConvergenceResult():
+            drawn = (
+                "Each mesh's value, with the best estimate and its bound",
+                plots.convergence_plot(result.convergence),
+            )
+        case CycleResult():
+            drawn = "Through the cycle", plots.cycle_plot(result)
+        case SweepResult():
+            drawn = "Over the sweep", plots.sweep_plot(result.sweep)
+        case GeometryResult():
+            drawn = "Along the path of contact", plots.path_plot(result)
+        case _:
+            return []
+    return [Picture(drawn[0], plots.png(drawn[1]))]
+
+
+def _details(result: Result, evaluation: Evaluation | None) -> list[Table]:
+    tables = [dimensions_table(result)] if isinstance(result, PairResult) else []
+    if evaluation:
+        mesh, checks = evaluation.mesh, vars(evaluation.solved.solution.checks)
+        note = (
+            f"{mesh.elements:,} elements ({mesh.element_type}), {mesh.nodes:,} nodes, "
+            f"{mesh.element_size:.3g} mm in the insert{', on half the face' if mesh.half_model else ''}. "
+            "Linear elastic, quasi-static and dry."
+        )
+        tables.append(
+            Table(
+                ["Check", "Residual"],
+                [[name.replace("_", " "), f"{value:.0e}"] for name, value in checks.items()],
+                note,
+            )
+        )
+    return tables
+
+
+def _slider(result: CycleResult, evaluation: Evaluation) -> dict[str, Any]:
+    """What the page's script needs to draw each position. Lengths are in modules, about the pitch point."""
+    pair, sectors = evaluation.solved.mesh.plan.pair, evaluation.solved.mesh.sectors
+    pitch_point = np.array([pair.working_radii[0], 0.0])
+
+    def scaled(points: Any) -> Any:
+        return np.round(np.asarray(points) / pair.module, 4).tolist()
+
+    frames = []
+    for position in result.cycle.positions:
+        rotation = pair.path_ends[0] + math.radians(position.rotation)
+        contacts = []
+        for loaded in position.pairs:
+            touch = closest_approach(pair, rotation, loaded.pair)
+            point = scaled(touch.point - pitch_point) if touch else [0, 0]
+            contacts.append(
+                {
+                    "point": point,
+                    **loaded.model_dump(
+                        include={"position", "load_share", "pressure", "hertz_pressure", "on_corner", "patch"}
+                    ),
+                }
+            )
+        angles = [math.degrees(placement.angle) for placement in pair.placements(rotation)]
+        frames.append({"angles": angles, "contacts": contacts, **position.model_dump(exclude={"pairs"})})
+    return {
+        "gears": [
+            {
+                "centre": scaled(sector.placement.centre - pitch_point),
+                "outline": scaled(outline(sector)),
+                "colour": colour,
+            }
+            for sector, colour in zip(sectors, GEAR_COLOURS, strict=True)
+        ],
+        "path": scaled(pair.path(np.linspace(*pair.path_ends, 30)).points - pitch_point),
+        "frames": frames,
+    }
