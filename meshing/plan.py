@@ -36,7 +36,7 @@ class MeshSettings:
     refinement: float
     symmetric: bool
     shallow: bool = False
-    """The inserts need not reach down to the subsurface stress."""
+    """For a mesh that serves a cycle: its inserts need not reach down to the subsurface stress."""
 
 
 @dataclass(frozen=True)
@@ -191,6 +191,9 @@ def plan_inserts(
         for index, line_load in expected.items():
             touch, load = touches[index], max(line_load, LEAST_SHARE * sum(expected.values()))
             spread = plan.half_width(touch.widest_radius, load * face.peak)
+            if settings.shallow:
+                # One patch that outgrows its place would have every position solved again.
+                spread *= 1.3 if line_load < 0.7 * sum(expected.values()) else 1.05
             resolved = plan.half_width(_sharpest_radius(pair, touch, spread), load * max(face.middle, face.peak / 4))
             found.setdefault(index, {})[step] = _Guess(touch, line_load, resolved, spread)
 

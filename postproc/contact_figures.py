@@ -125,20 +125,21 @@ def patch_profile(section: Section) -> PatchProfile:
 
 def section_error(elements: float) -> float:
     """The bound on the fitted peak's relative error from the insert alone, for a given line load."""
-    return 0.12 / elements**2 + 5e-5
+    return 0.15 / elements**2 + 5e-5
 
 
 def pressure_error(solved: PairSolution, interface: int, patch: Patch) -> float | None:
-    """An empirical bound for a Hertzian patch; docs/convergence.md gives its evidence."""
+    """An empirical bound; docs/convergence.md gives its evidence."""
     plan, count = solved.mesh.plan, elements_across(solved, interface, patch.middle)
-    if count < 3.9 or not patch.middle.is_hertzian:
+    if count < FEWEST_ELEMENTS:
         return None
     # The other elements set the line load: through the teeth's stiffness if pairs share it, and along the face.
     share = solved.normal_force(interface) / sum(map(solved.normal_force, range(len(solved.touches))))
     background = _SHARING_ERROR * (1 - share) / share
     if plan.settings.three_dimensional:
         background += _SOLID_ERROR if plan.settings.from_solid else _LAYER_ERROR
-    return section_error(count) + background / plan.settings.refinement**2
+    scatter = 0.0 if patch.middle.is_hertzian else 2 * section_error(count) + patch.middle.sharpness
+    return section_error(count) + scatter + background / plan.settings.refinement**2
 
 
 def face_load_factor(solved: PairSolution, interface: int, patch: Patch) -> float | None:

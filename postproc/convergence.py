@@ -12,10 +12,11 @@ from toothmesh.postproc.results import ConvergenceFigures, Level, Quantity
 # Roache's factors of safety: with an observed order, and without one.
 _SAFETY, _SAFETY_UNOBSERVED = 1.25, 3.0
 # An order outside this range is an accident of the meshes.
-_CREDIBLE_ORDERS = (0.8, 6.0)
+_CREDIBLE_ORDERS = (0.8, 3.0)
 # Quadratic elements give stresses of the second order, and no bound here trusts more.
 _FORMAL_ORDER = 2.0
-# Sampling and fitting leave this much in any figure.
+# What sampling and fitting leave in a figure, however fine the mesh.
+_FLOORS = {"subsurface": 6e-4, "root": 1.5e-4}
 _FLOOR = 2e-5
 
 _MEASURES: dict[str, Callable[[Level], float | None]] = {
@@ -28,7 +29,7 @@ _MEASURES: dict[str, Callable[[Level], float | None]] = {
     "transmission_error": lambda level: level.transmission_error,
 }
 # These move with the patch's place between the nodes, so their sequences are not monotone.
-_SCATTERING = ("max_pressure", "half_width")
+_SCATTERING = ("max_pressure", "half_width", "subsurface_pinion", "subsurface_wheel")
 
 
 def level_of(evaluation: Evaluation, scale: float) -> Level:
@@ -74,20 +75,20 @@ def observed_order(scales: Sequence[float], values: Sequence[float]) -> float | 
     return brentq(mismatch, -12.0, 12.0) if mismatch(-12.0) < 0 < mismatch(12.0) else None
 
 
-def estimate(scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True) -> Quantity:
+def estimate(scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True, floor: float = _FLOOR) -> Quantity:
     """`scales` grow as the mesh is refined. The bound is relative."""
     finest = values[-1]
     order = observed_order(scales, values) if may_extrapolate else None
     if order is not None and not _CREDIBLE_ORDERS[0] <= order <= _CREDIBLE_ORDERS[1]:
         order = None
     # Each of the two coarser levels gives the finest one's error. Either alone can be small by chance.
-    trusted = min(order or _FORMAL_ORDER, _FORMAL_ORDER)
+    trusted = min(order or _FORMAL_ORDER, _FORMAL_ORDER) if len(values) > 2 else 1.0
     error = max(
         abs(finest - value) / ((scales[-1] / scale) ** trusted - 1)
         for scale, value in zip(scales[-3:-1], values[-3:-1], strict=True)
     )
     best = finest if order is None else finest + (finest - values[-2]) / ((scales[-1] / scales[-2]) ** order - 1)
-    bound = (_SAFETY_UNOBSERVED if order is None else _SAFETY) * error / abs(best) + _FLOOR
+    bound = (_SAFETY_UNOBSERVED if order is None else _SAFETY) * error / abs(best) + floor
     return Quantity(values=list(values), best=best, order=order, error=bound, singular=False)
 
 
@@ -95,7 +96,9 @@ def _pressure(levels: Sequence[Level], scales: Sequence[float]) -> Quantity:
     """The finest level's. Its bound is the section's own, plus that of the line load, which the other elements set."""
     finest = levels[-1]
     direct = estimate(scales, [level.pressure or 0.0 for level in levels], may_extrapolate=False)
-    if finest.pressure_error is None or finest.elements_across_patch is None:
+    if finest.pressure == finest.nodal_pressure:
+        return direct.model_copy(update={"error": max(direct.error or 0.0, finest.pressure_error or 0.0)})
+    if finest.elements_across_patch is None:
         return direct
     load = estimate(scales, [level.hertz_pressure or 0.0 for level in levels], may_extrapolate=False)
     return direct.model_copy(update={"error": section_error(finest.elements_across_patch) + (load.error or 0.0)})
@@ -107,7 +110,7 @@ def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
         quantities["pressure"] = _pressure(levels, scales)
     for name, measure in _MEASURES.items():
         if len(values := [value for level in levels if (value := measure(level))]) == len(levels):
-            quantities[name] = estimate(scales, values, name not in _SCATTERING)
+            quantities[name] = estimate(scales, values, name not in _SCATTERING, _FLOORS.get(name.split("_")[0], _FLOOR))
     for name in ("corner_pressure", "edge_pressure"):
         if all(values := [getattr(level, name) for level in levels]):
             growth = math.log(values[-1] / values[0]) / math.log(scales[-1] / scales[0])

@@ -108,6 +108,4 @@ def cycle_warnings(cycle: CycleFigures) -> list[str]:
         warnings.append(
             "The mesh is too coarse for some patches, whose pressure is left out. Use more elements across."
         )
-    elif cycle.max_pressure and cycle.pressure_error is None:
-        warnings.append("The largest pressure has no error bound: check it with `converge` at that position.")
     return warnings

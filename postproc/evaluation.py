@@ -49,8 +49,8 @@ class Evaluation:
             warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
         if contact.pressure and not self.patch.middle.is_hertzian:
             warnings.append(
-                "The pressure is not elliptic across the patch, so its peak is the largest nodal value, with no error "
-                "bound. Check it with `converge`."
+                "The pressure is not elliptic across the patch, so its peak is the largest nodal value, "
+                "which is less exact than a fitted one."
             )
         if not contact.normal_force:
             warnings.append("The pair at this position is relieved clear of its mate, and carries nothing.")

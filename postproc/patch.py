@@ -10,9 +10,6 @@ from toothmesh.arrays import Floats, Indices, in_space
 from toothmesh.solve.coulomb import ContactForces
 from toothmesh.solve.gear_pair import PairSolution
 
-# Nodes scatter by 2% about a Hertzian pressure on the coarsest usable mesh.
-_ELLIPTIC = 0.035
-
 
 @dataclass(frozen=True, eq=False)
 class Section:
@@ -46,8 +43,15 @@ class Section:
 
     @property
     def is_hertzian(self) -> bool:
-        """The pressure is near enough to an ellipse for that fit."""
-        return self._fit[1] < _ELLIPTIC
+        """The pressure is near enough to an ellipse for that fit: no further off than Hertz's own nodes scatter."""
+        elements = self.half_width / np.diff(self.x).max() if self.pressure.any() else 0.0
+        return bool(self._fit[1] * elements**2 < 0.8 + 0.001 * elements**2) if elements else False
+
+    @property
+    def sharpness(self) -> float:
+        """How far the largest nodal pressure stands over its neighbours, relative to it."""
+        top = int(np.argmax(self.pressure))
+        return float(1 - self.pressure[[max(top - 1, 0), min(top + 1, len(self.x) - 1)]].mean() / self.pressure[top])
 
     @cached_property
     def _fit(self) -> tuple[float, float]:

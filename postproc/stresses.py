@@ -45,13 +45,16 @@ def subsurface_peak(solved: PairSolution, gear: int, stress: Floats, section: Se
     nodes, places = near_patch(solved, gear, section, 1.8)
     values = von_mises(stress[nodes])
     top = places[np.argmax(np.where(np.abs(places[:, 0]) < 1.1, values, 0))]
-    radius = max(0.3, np.sort(length(places - top))[min(20, len(places) - 1)])
+    radius = max(0.3, 1.01 * np.sort(length(places - top))[min(20, len(places) - 1)])
     close = length(places - top) <= radius
     terms = _polynomial_terms((places[close] - top) / radius, 3)
     coefficients = np.linalg.lstsq(terms, values[close], rcond=1e-6)[0]
     trial = np.stack(np.meshgrid(*[np.linspace(-0.6, 0.6, 61)] * 2), axis=-1).reshape(-1, 2)
     trial = trial[top[1] + radius * trial[:, 1] >= -1e-9]
     fitted = _polynomial_terms(trial, 3) @ coefficients
+    # On a sharp peak at the surface the cubic can run away.
+    if not 0.9 < fitted.max() / values[close].max() < 1.03:
+        return float(values[close].max()), float(top[1] * section.half_width)
     return float(fitted.max()), float(max(top[1] + radius * trial[fitted.argmax(), 1], 0) * section.half_width)
 
 

@@ -40,3 +40,19 @@ def random_case(seed):
     }
     mesh = {"model": "plane-strain", "elements_across_patch": int(random.choice([4, 6, 8, 8, 8, 16]))}
     return {"name": f"Seed {seed}", "pair": pair, "profile": profile, "load": load, "mesh": mesh}
+
+
+def random_modifications(seed, module, spatial=False):
+    """Overrides with one to three flank modifications."""
+    random = np.random.default_rng([seed, 1])
+    depth = module * random.uniform(0.5, 6)
+    choices = [
+        {"tip_relief": depth, "tip_relief_length": str(random.choice(["long", "short"]))},
+        {"root_relief": [depth, 0]},
+        {"profile_crowning": depth / 2},
+        {"tip_rounding": module * random.uniform(0.03, 0.15)},
+        {"relief_shape": "linear", "tip_relief": depth},
+        *([{"lead_crowning": depth}, {"end_relief": depth}, {"lead_misalignment": -2 * depth}] if spatial else []),
+    ]
+    chosen = random.choice(len(choices), random.integers(1, 4), replace=False)
+    return {f"modification.{key}": value for index in chosen for key, value in choices[index].items()}

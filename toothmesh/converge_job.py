@@ -70,7 +70,7 @@ def converge(
             f"The finest mesh allowed has {levels[-1].nodes:,} nodes, and {shortfall}. Use a larger tolerance."
         )
     if len(levels) < 3:
-        notes.append("Two meshes give no observed order, so the bounds assume the second order, with a factor of 3.")
+        notes.append("Two meshes give no observed order, so the bounds assume the first order, with a factor of 3.")
     finest = run_result(design, evaluation, stopwatch)
     finest.warnings.extend(notes)
     result = ConvergenceResult(**vars(finest), convergence=figures)
