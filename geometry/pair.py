@@ -144,6 +144,11 @@ class GearPair:
         return float(self._roll_at(0, np.asarray(0.0)).pressure_angle)
 
     @cached_property
+    def lever_arm(self) -> float:
+        """Of the normal force on the pinion at the pitch point. It turns the pinion's lag into a length."""
+        return self.working_radii[0] * math.cos(self.working_pressure_angle)
+
+    @cached_property
     def pitch_rotation(self) -> float:
         return float(self._roll_at(0, np.asarray(0.0)).rotation)
 

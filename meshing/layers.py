@@ -33,7 +33,7 @@ def plan_layers(plan: Plan, edge: float, growth: float, largest: float, symmetri
     `symmetric` leaves out z < 0; otherwise z = 0 is a boundary too.
     """
     common = plan.pair.common_width / 2
-    first = min(edge / (1 + growth) if plan.has_singular_edge else edge, largest)
+    first = min(edge / 4 if plan.has_singular_edge else edge, largest)
 
     def half(side: int) -> Floats:
         if plan.pair.has_modified_lead:

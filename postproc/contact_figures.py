@@ -98,12 +98,7 @@ def contact_figures(solved: PairSolution, patches: list[Patch]) -> ContactFigure
 
 def transmission_error(solved: PairSolution) -> float:
     """How far the pinion turns ahead of a rigid one, in µm along the line of action."""
-    pair = solved.mesh.plan.pair
-    return (
-        solved.solution.forces.advance
-        * float(pair.path(np.clip(solved.rotation, *pair.path_ends)).normal_arm[0])
-        * 1000
-    )
+    return solved.solution.forces.advance * solved.mesh.plan.pair.lever_arm * 1000
 
 
 def efficiency(solved: PairSolution) -> float:

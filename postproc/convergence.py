@@ -75,7 +75,9 @@ def observed_order(scales: Sequence[float], values: Sequence[float]) -> float | 
     return brentq(mismatch, -12.0, 12.0) if mismatch(-12.0) < 0 < mismatch(12.0) else None
 
 
-def estimate(scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True, floor: float = _FLOOR) -> Quantity:
+def estimate(
+    scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True, floor: float = _FLOOR
+) -> Quantity:
     """`scales` grow as the mesh is refined. The bound is relative."""
     finest = values[-1]
     order = observed_order(scales, values) if may_extrapolate else None
@@ -95,13 +97,13 @@ def estimate(scales: Sequence[float], values: Sequence[float], may_extrapolate: 
 def _pressure(levels: Sequence[Level], scales: Sequence[float]) -> Quantity:
     """The finest level's. Its bound is the section's own, plus that of the line load, which the other elements set."""
     finest = levels[-1]
-    direct = estimate(scales, [level.pressure or 0.0 for level in levels], may_extrapolate=False)
     if finest.pressure == finest.nodal_pressure:
-        return direct.model_copy(update={"error": max(direct.error or 0.0, finest.pressure_error or 0.0)})
-    if finest.elements_across_patch is None:
-        return direct
+        # The patch is not elliptic, so only the nodal peaks are comparable.
+        nodal = estimate(scales, [level.nodal_pressure or 0.0 for level in levels], may_extrapolate=False)
+        return nodal.model_copy(update={"error": max(nodal.error or 0.0, finest.pressure_error or 0.0)})
+    direct = estimate(scales, [level.pressure or 0.0 for level in levels], may_extrapolate=False)
     load = estimate(scales, [level.hertz_pressure or 0.0 for level in levels], may_extrapolate=False)
-    return direct.model_copy(update={"error": section_error(finest.elements_across_patch) + (load.error or 0.0)})
+    return direct.model_copy(update={"error": section_error(finest.elements_across_patch or 1.0) + (load.error or 0.0)})
 
 
 def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
@@ -110,7 +112,9 @@ def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
         quantities["pressure"] = _pressure(levels, scales)
     for name, measure in _MEASURES.items():
         if len(values := [value for level in levels if (value := measure(level))]) == len(levels):
-            quantities[name] = estimate(scales, values, name not in _SCATTERING, _FLOORS.get(name.split("_")[0], _FLOOR))
+            quantities[name] = estimate(
+                scales, values, name not in _SCATTERING, _FLOORS.get(name.split("_")[0], _FLOOR)
+            )
     for name in ("corner_pressure", "edge_pressure"):
         if all(values := [getattr(level, name) for level in levels]):
             growth = math.log(values[-1] / values[0]) / math.log(scales[-1] / scales[0])

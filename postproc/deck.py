@@ -71,7 +71,7 @@ class Deck:
         self.axis_nodes = tuple(self.first_node[1] + len(mesh.bodies[1].points) + gear for gear in (0, 1))
         plan = mesh.plan
         self._half_width = plan.inserts[0].half_width
-        self.lever_arm = float(plan.pair.path(plan.loading.rotation).normal_arm[0])
+        self.lever_arm = plan.pair.lever_arm
         gap = min(touch.gap for touch in plan.touches(-1).values())
         self.overlap = (gap + _OVERLAP * self._half_width**2 / plan.touches(-1)[0].reduced_radius) / self.lever_arm
         """The angle by which the deck's pinion is turned ahead of ours."""

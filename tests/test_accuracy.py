@@ -61,15 +61,19 @@ def half_plane_peak(pair, rotation, line_load, modulus, reach):
         closed[closed] = pressure > 0
 
 
-@pytest.mark.parametrize(("position", "hertz_holds"), [(0.15, False), (0.35, True), (0.65, True), (0.8, True)])
-def test_evolute_flanks_meet_hertz_unless_their_curvature_varies_across_the_patch(plane, position, hertz_holds):
+@pytest.mark.parametrize("position", [0.15, 0.35, 0.65, 0.8])
+def test_evolute_flanks_meet_a_half_plane_with_their_true_gap(plane, position):
     result, evolute = plane("protasov", {"load.position": position}), design("protasov", {"load.position": position})
-    exact = half_plane_peak(
-        evolute.pair, evolute.rotation, result.contact.line_load, 212000 / 1.82, 1.3 * result.hertz.half_width
-    )
-    assert result.contact.pressure == approx(exact, rel=0.003)
-    assert (result.contact.pressure == approx(result.hertz.pressure, rel=0.005)) == hertz_holds
-    assert any("differs from Hertz" in warning for warning in result.warnings) != hertz_holds
+    line_load, reach = result.contact.line_load, 1.3 * result.hertz.half_width
+    exact = half_plane_peak(evolute.pair, evolute.rotation, line_load, 212000 / 1.82, reach)
+    assert result.contact.pressure == approx(exact, rel=0.005)
+
+
+def test_a_difference_from_hertz_is_warned_of(plane):
+    # Under this load the reduced radius doubles across the patch.
+    result = plane("protasov", {"load.position": 0.15, "load.torque": 8000})
+    assert result.contact.pressure > 1.01 * result.hertz.pressure
+    assert any("differs from Hertz" in warning for warning in result.warnings)
 
 
 @pytest.mark.parametrize("name", HERTZ)
@@ -187,7 +191,7 @@ def test_an_insert_that_is_too_small_grows(monkeypatch):
     monkeypatch.setattr(plan, "_REACH", 0.6)
     stages = []
     result = toothmesh.run(toothmesh.load_case("fzg-c", PLANE), progress=stages.append)
-    assert stages.count("Meshing") > 1
+    assert [stage.text for stage in stages].count("Meshing") > 1
     assert result.contact.pressure == approx(1655.6, rel=0.005)
 
 

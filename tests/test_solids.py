@@ -55,13 +55,14 @@ def test_whole_gears_stand_in_mesh(tmp_path):
     pinion, wheel = sorted(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=volume)
     assert volume(pinion) == approx(exact_volume(design(case).pair.gears[0], 20), rel=1e-6)
     assert wheel.Center().toTuple() == approx((60, 0, 0), abs=1e-3)
-    assert pinion.distance(wheel) < 1e-4
-    backed_off = toothmesh.load_case(case, {"pair.backlash": 0.1})
-    toothmesh.export(backed_off, tmp_path, "step", full=True, overwrite=True)
-    pinion, wheel = sorted(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=volume)
-    assert pinion.rotate((0, 0, 0), (0, 0, 1), -0.05).distance(wheel) == approx(
-        math.radians(0.05) * 20 * math.cos(math.radians(20)), rel=0.01
-    )
+    flanks = [
+        cq.Compound.makeCompound(
+            [edge for edge in gear.faces(">Z").Edges() if abs(edge.Center().x - 20) < 3 > abs(edge.Center().y) / 2]
+        )
+        for gear in (pinion, wheel)
+    ]
+    assert flanks[0].distance(flanks[1]) < 1e-4
+    assert not any(wheel.isInside(edge.positionAt(0.5) - cq.Vector(0, 0, 1), 1e-9) for edge in flanks[0].Edges())
 
 
 @pytest.mark.parametrize("full", [False, True])
@@ -151,3 +152,40 @@ def test_a_web_on_one_side_drops_the_symmetry_plane():
 def test_a_reshape_that_cannot_be_solved_is_refused(overrides, reshape, words):
     with pytest.raises(toothmesh.InputError, match=words):
         toothmesh.run(toothmesh.load_case("fzg-c", overrides), reshape=reshape)
+
+
+@pytest.mark.parametrize("name", ["fzg-c", "protasov"])
+def test_step_flanks_have_the_exact_position_and_curvature(tmp_path, name):
+    toothmesh.export(name, tmp_path)
+    sector, checked = plan(name).sectors()[0], 0
+    tooth = sector.tooth
+    bodies = cq.Assembly.importStep(str(tmp_path / "gears.step")).children
+    pinion = cq.Workplane().add([body.obj for body in bodies if body.name.startswith("pinion")])
+    for edge in pinion.faces(">Z").edges("%BSPLINE").vals():
+        parameters = np.linspace(*edge.bounds(), 41)
+        points = np.array([edge.positionAt(parameter, "parameter").toTuple()[:2] for parameter in parameters])
+        s, distance = tooth.locate(sector.placement.to_gear(points))
+        if np.abs(distance).max() < 1e-2 and s.min() > tooth.s_form - 1e-4:
+            checked += s.max() - s.min()
+            assert np.abs(distance).max() < 1e-4
+            exact = np.abs(tooth.side(np.maximum(s, tooth.s_form)).curvature)
+            # An evolute flank has an inflection, where only an absolute tolerance means anything.
+            assert edge.curvatures(parameters, "parameter") == approx(exact, rel=0.005, abs=1e-5)
+    assert checked == approx(tooth.s_tip - tooth.s_form, rel=1e-4)
+
+
+def test_crowned_and_relieved_gears_export_with_their_modifications(tmp_path):
+    keys = {"modification.lead_crowning": [40, 0], "modification.end_relief": [10, 0], "modification.tip_rounding": 0.4}
+    toothmesh.export(toothmesh.load_case("fzg-c", keys), tmp_path, "step,stl", full=True)
+    pinion = min(
+        cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=lambda solid: solid.Center().x
+    )
+    assert pinion.isValid()
+    fzg = design("fzg-c", keys)
+    tooth, placement = fzg.pair.teeth[0], fzg.pair.placements(fzg.rotation)[0]
+    on_flank = placement.to_pair(tooth.side(tooth.s_form + 4).points)
+    for z, depth in ((0, 0), (3.5, 0.010), (-6.3, 0.040 * 0.81 + 0.010 * 0.25)):
+        assert pinion.Shells()[0].distance(cq.Vertex.makeVertex(*on_flank, z)) == approx(depth, abs=5e-5)
+    surface = meshio.read(tmp_path / "pinion.stl")
+    corners = surface.points[surface.cells_dict["triangle"]].astype(float)
+    assert np.linalg.det(corners).sum() / 6 == approx(volume(pinion), rel=2e-4)

@@ -71,6 +71,9 @@ def reliefs_of(given: ModificationSection, unrelieved: GearPair, gear: int) -> t
             continue
         asked = getattr(given, f"{key}_length")[gear]
         span = {"long": abs(long), "short": abs(long) / 2}.get(asked, asked)
+        if isinstance(asked, str) and span < 0.02 * unrelieved.module:
+            cause = f"a {asked} relief spans double contact, and this pair has next to none"
+            raise InputError(f"modification.{key}_length", cause, "Give a length of roll in mm")
         if not 0.02 * unrelieved.module <= span <= tip - root:
             raise InputError(
                 f"modification.{key}_length",

@@ -1,0 +1,62 @@
+"""How often the error bounds cover the true error, on seeded random pairs. The truth is a much finer mesh.
+
+Run `python benchmarks/error_bounds.py [CASES [3d]]`. Sixty plane cases take about three minutes.
+"""
+
+import sys
+from collections import defaultdict
+from itertools import count
+from pathlib import Path
+
+import numpy as np
+
+import toothmesh
+
+sys.path.append(str(Path(__file__).parent.parent / "tests"))
+from random_pairs import random_case  # noqa: E402
+
+# The bounds' constants were chosen on seeds 1000 to 1199.
+FIRST_SEED = 5000
+FINEST = {"plane-strain": (96, 8.0), "3d": (20, 2.2)}
+
+
+def errors_and_bounds(cases: int, model: str = "plane-strain", study: bool = True) -> dict[str, np.ndarray]:
+    """For each quantity, (cases, 2): the true relative error and its bound. Corners and refused pairs are skipped."""
+    found = defaultdict(list)
+    for seed in count(FIRST_SEED):
+        if len(found["run: pressure"]) == cases:
+            return {name: np.array(rows) for name, rows in found.items()}
+        try:
+            settings = {"mesh.model": model, "mesh.elements_across_patch": 8} | (
+                {"load.single_pair": True} if model == "3d" else {}
+            )
+            case = toothmesh.load_case(random_case(seed), settings)
+            if (contact := toothmesh.run(case).contact).pressure is None:
+                continue
+            across, refinement = FINEST[model] if study else (32, 3.0)
+            truth = toothmesh.run(
+                toothmesh.load_case(case, {"mesh.elements_across_patch": across, "mesh.refinement": refinement})
+            )
+        except toothmesh.InputError:
+            continue
+        if truth.contact.pressure is None:
+            continue
+        found["run: pressure"].append((abs(contact.pressure / truth.contact.pressure - 1), contact.pressure_error))
+        exact = {name: getattr(truth.contact, name) for name in ("pressure", "half_width", "transmission_error")}
+        for gear, name in enumerate(("pinion", "wheel")):
+            exact |= {
+                f"subsurface_{name}": truth.stress.subsurface_von_mises[gear],
+                f"root_{name}": truth.stress.root[gear],
+            }
+        for name, quantity in toothmesh.converge(case).convergence.quantities.items() if study else ():
+            if name in exact:
+                kind = name.removesuffix("_pinion").removesuffix("_wheel")
+                found[f"converge: {kind}"].append((abs(quantity.best / exact[name] - 1), quantity.error))
+
+
+if __name__ == "__main__":
+    print("| Bound | Values | Covers the error | Median bound / error | Median bound |\n|---|---|---|---|---|")
+    for name, rows in errors_and_bounds(int(sys.argv[1]) if sys.argv[1:] else 60, *sys.argv[2:]).items():
+        error, bound = rows.T
+        coverage = f"{np.mean(bound >= error):.0%} | {np.median(bound / error):.1f}"
+        print(f"| {name} | {len(rows)} | {coverage} | {np.median(bound):.3%} |")

@@ -1,0 +1,129 @@
+"""The loaded mesh cycle."""
+
+import csv
+import functools
+import math
+
+import numpy as np
+import pytest
+from builders import spur
+from pytest import approx
+
+import toothmesh
+
+PLANE = {"mesh.model": "plane-strain"}
+
+
+@functools.cache
+def cycle(name, **keys):
+    return toothmesh.cycle(
+        toothmesh.load_case(name, PLANE | {key.replace("__", "."): value for key, value in keys.items()})
+    )
+
+
+def pairs_of(result):
+    return [pair for position in result.cycle.positions for pair in position.pairs]
+
+
+@pytest.mark.parametrize("name", ["reference", "fzg-c", "protasov"])
+def test_positions_agree_with_single_runs(name):
+    result = cycle(name, load__single_pair=False, load__friction=0.1)
+    for position in result.cycle.positions[3::11]:
+        pair = max(position.pairs, key=lambda pair: pair.load_share)
+        settings = {"load.position": pair.position, "mesh.sector_teeth": 5}
+        alone = toothmesh.run(toothmesh.load_case(result.case, settings))
+        assert position.transmission_error == approx(alone.contact.transmission_error, rel=0.01)
+        assert (pair.pressure, pair.normal_force) == approx(
+            (alone.contact.pressure, alone.contact.normal_force), rel=0.01
+        )
+        assert pair.root_stress == approx(alone.stress.root, rel=0.02)
+
+
+def test_pressure_along_the_path_is_hertzs():
+    result, line = cycle("fzg-c"), 34.925
+    smooth = [pair for pair in pairs_of(result) if 0.05 < pair.position < 0.95]
+    assert len(smooth) > 45
+    for pair in smooth:
+        radius = 4.2946 + pair.position * 1.4624 * 13.2846
+        assert pair.pressure == approx(
+            math.sqrt(pair.normal_force / 14 * 113187 * line / (math.pi * radius * (line - radius))), rel=0.01
+        )
+    assert result.cycle.max_pressure == max(pair.max_pressure or 0 for pair in pairs_of(result))
+
+
+def test_loaded_teeth_touch_outside_the_path_on_their_corners():
+    heavy, light = cycle("fzg-c"), cycle("fzg-c", load__torque=3, cycle__positions=10)
+    outside = [pair for pair in pairs_of(heavy) if not 0 <= pair.position <= 1]
+    assert outside and all(pair.on_corner and pair.pressure is None for pair in outside)
+    assert any("sharp corner" in warning for warning in heavy.warnings)
+    assert heavy.cycle.loaded_contact_ratio > 1.55
+    assert light.cycle.loaded_contact_ratio == approx(1.4624, abs=0.1)
+
+
+def test_harmonics_account_for_the_transmission_error():
+    figures = cycle("reference").cycle
+    errors = np.array([position.transmission_error for position in figures.positions])
+    phase = 2 * np.pi * np.arange(40) / 40
+    assert figures.harmonics[0] == approx(math.hypot(errors @ np.cos(phase), errors @ np.sin(phase)) / 20)
+    assert np.sum(np.square(figures.harmonics)) / 2 == approx(errors.var(), rel=0.03)
+    assert errors[0] == approx(errors[-1], rel=0.005)  # no step where the cycle repeats
+
+
+def test_pair_stiffness_and_root_stress_meet_an_independent_model():
+    # As in test_accuracy. That model's pair stiffness is 19.8 on three teeth and 19.2 on five.
+    fifty = spur(3, [50, 50], face_width=20) | {"load": {"torque": 340}, "mesh": {"model": "plane-strain"}}
+    single = toothmesh.cycle(toothmesh.load_case(fifty, {"load.single_pair": True})).cycle
+    middle = single.positions[20]
+    assert middle.pairs[0].position == approx(0.5, abs=0.02) and middle.stiffness == approx(19.8, rel=0.03)
+    light = toothmesh.cycle(toothmesh.load_case(fifty, {"load.single_pair": True, "mesh.sector_teeth": 5})).cycle
+    assert light.positions[20].stiffness == approx(19.2, rel=0.03)
+
+    fzg = cycle("fzg-c", load__single_pair=True)
+    places, roots = zip(*((pair.position, pair.root_stress) for pair in pairs_of(fzg)), strict=True)
+    assert np.interp(fzg.geometry.points["D"].position, places, np.array(roots)[:, 0]) == approx(384.0, rel=0.02)
+    assert np.interp(fzg.geometry.points["B"].position, places, np.array(roots)[:, 1]) == approx(372.6, rel=0.02)
+
+
+@pytest.mark.parametrize(("name", "torque", "loss_factor"), [("fzg-c", 35.25, 0.1986), ("leshenko", 180, 0.1494)])
+def test_mean_efficiency_meets_ohlendorfs_loss_factor(name, torque, loss_factor):
+    figures = cycle(name, load__friction=0.05, load__torque=torque, load__single_pair=False).cycle
+    # Ohlendorf shares the load equally. Elastic teeth carry less at the ends of the path, but a little beyond them.
+    assert figures.loss_factor == approx(loss_factor, rel=0.05)
+    assert figures.mean_efficiency == approx(1 - 0.05 * loss_factor, abs=5e-4)
+
+
+def test_long_tip_relief_is_quietest_near_its_design_load():
+    # Harris (1958): relief equal to the deflection where single contact ends, running out linearly from there.
+    deflection = toothmesh.run(
+        toothmesh.load_case(
+            "reference", PLANE | {"load.position": "D", "load.single_pair": True, "mesh.sector_teeth": 5}
+        )
+    )
+    relief = {
+        "modification__tip_relief": deflection.contact.transmission_error,
+        "modification__relief_shape": "linear",
+        "cycle__positions": 20,
+    }
+    torques = [400, 700, 1000, 1300, 1600]
+    ripple = [cycle("reference", load__torque=torque, **relief).cycle.transmission_error_pp for torque in torques]
+    assert torques[np.argmin(ripple)] == 1000
+    assert min(ripple) < 0.2 * cycle("reference").cycle.transmission_error_pp
+
+
+def test_a_rounded_tip_leaves_no_singular_position():
+    result = cycle("fzg-c", modification__tip_rounding=0.5, cycle__positions=6)
+    assert not any(pair.on_corner for pair in pairs_of(result))
+
+
+def test_in_3d_and_its_files(tmp_path):
+    keys = {"cycle.positions": 4, "mesh.elements_across_patch": 6, "mesh.refinement": 0.6}
+    spatial = toothmesh.cycle(toothmesh.load_case("reference", keys), tmp_path)
+    plane = cycle("reference", cycle__positions=4).cycle
+    # A face of 20 modules is nearly in plane strain.
+    assert spatial.cycle.mean_stiffness == approx(plane.mean_stiffness, rel=0.02)
+    assert spatial.cycle.max_pressure == approx(plane.max_pressure, rel=0.015)
+    assert spatial.cycle.face_load_factor == approx(1.015, abs=0.01)
+    with (tmp_path / "cycle.csv").open() as file:
+        assert [float(row["load_share"]) for row in csv.DictReader(file)] == [
+            pair.load_share for pair in pairs_of(spatial)
+        ]
