@@ -47,7 +47,7 @@ class Evaluation:
         warnings += face_warnings(plan)
         if count is not None and count < _COARSE:
             warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
-        if contact.pressure and not self.patch.middle.is_hertzian:
+        if (contact.pressure_error or 0) > 0.005 and not self.patch.middle.is_hertzian:
             warnings.append(
                 "The pressure is not elliptic across the patch, so its peak is the largest nodal value, "
                 "which is less exact than a fitted one."

@@ -38,7 +38,7 @@ class Section:
 
     @property
     def peak(self) -> float:
-        """The vertex of a parabola fitted to p^2 over the upper half of the patch. Nodal values scatter about it."""
+        """The top of a cubic fitted to p^2 over the upper half of the patch. Nodal values scatter about it."""
         return self._fit[0] if self.is_hertzian else float(self.pressure.max())
 
     @property
@@ -60,10 +60,11 @@ class Section:
         if top.sum() < 3:
             return 0.0, math.inf
         x, pressure = (self.x[top] - self.centre) / np.ptp(self.x[top]), self.pressure[top]
-        parabola = np.polyfit(x, pressure**2, 2, w=np.sqrt(self.widths[top]))
-        vertex = np.clip(-parabola[1] / (2 * parabola[0]), x.min(), x.max()) if parabola[0] else 0.0
-        peak = math.sqrt(np.polyval(parabola, [vertex, x.min(), x.max()]).max())
-        misfit = np.abs(np.polyval(parabola, x) - pressure**2)[pressure > 0.8 * pressure.max()].max() / (2 * peak**2)
+        # The cubic term follows a patch that leans, as it does where the curvature varies.
+        fit = np.polyfit(x, pressure**2, 3 if len(x) > 8 else 2, w=np.sqrt(self.widths[top]))
+        places = np.clip(np.roots(np.polyder(fit)).real, x.min(), x.max())
+        peak = math.sqrt(np.polyval(fit, [*places, x.min(), x.max()]).max())
+        misfit = np.abs(np.polyval(fit, x) - pressure**2)[pressure > 0.8 * pressure.max()].max() / (2 * peak**2)
         return peak, max(float(misfit), abs(peak / self.pressure.max() - 1))
 
 

@@ -104,9 +104,11 @@ def test_long_tip_relief_is_quietest_near_its_design_load():
         "modification__relief_shape": "linear",
         "cycle__positions": 20,
     }
-    torques = [400, 700, 1000, 1300, 1600]
-    ripple = [cycle("reference", load__torque=torque, **relief).cycle.transmission_error_pp for torque in torques]
-    assert torques[np.argmin(ripple)] == 1000
+    torques = np.arange(600, 1601, 200)
+    ripple = [cycle("reference", load__torque=int(torque), **relief).cycle.transmission_error_pp for torque in torques]
+    # The rule takes the pairs for independent springs. They share a rim, so the best load is a fifth higher.
+    assert torques[np.argmin(ripple)] in (1000, 1200)
+    assert min(ripple[0], ripple[-1]) > 2 * min(ripple)
     assert min(ripple) < 0.2 * cycle("reference").cycle.transmission_error_pp
 
 
