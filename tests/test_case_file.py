@@ -38,6 +38,7 @@ def read(tmp_path, raw):
         CLEAN.replace("\n", "\r").encode(),
         CLEAN.replace("[pair]", "[Pair]").replace("face_width", "Face-Width").replace('"B"', '" b"').encode(),
         CLEAN.replace("4.5", '"4,5"').replace("302", '"302"').replace("[16, 24]", '["16", 24.0]').encode(),
+        CLEAN.replace("302", '"0 302,0"').encode(),
         json.dumps(EXPECTED).encode("utf-8-sig"),
     ],
 )

@@ -115,6 +115,7 @@ def test_values_lists_and_ranges():
         CLEAN_TABLE.replace(",", "\t").encode("utf-16"),
         b"sep=;\nLoad stages;;\n\nName;Load.Torque;pair.face_width.wheel;\nFirst;94,1;14,5;\n;;;\nSecond;302;;\n",
         b'"name", "load.torque", "pair.face_width.wheel"\n"First", "94.1", 14.5\nSecond, 302,\n\n',
+        b"name,load.torque,pair.face_width.wheel,Remarks\nFirst,94.1,14.5,fine\nSecond,302,,\nTotal,396.1,14.5,\n",
     ],
 )
 def test_tables_as_people_save_them(tmp_path, raw):

@@ -28,6 +28,9 @@ def _typed_number(value: Any) -> Any:
     if not isinstance(value, str):
         return value
     text = value.strip().replace("\N{MINUS SIGN}", "-")
+    # With a decimal mark of the other kind, separators of thousands are unambiguous.
+    if re.fullmatch(r"[+-]?\d{1,3}((,\d{3})+\.|(\.\d{3})+,|( \d{3})+[.,])\d+", text):
+        return re.sub(r"[., ](?=.*[.,])", "", text).replace(",", ".")
     if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", text):
         raise Refusal(
             f'"{text}" is ambiguous', f"Write {text.replace(',', '')} or {text.replace(',', '.')}, without quotes"

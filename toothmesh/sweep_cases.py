@@ -17,6 +17,8 @@ from toothmesh.case_file import known_key, read_text, typed_value
 from toothmesh.errors import InputError
 
 MOST_CASES = 10_000
+_NOTE, _NOTES = "note", r"(?i)(note|remark|comment)s?"
+_NOT_A_CASE = r"(?i)# .*|#|```.*|total|sum"
 
 Variation = dict[str, Any]
 
@@ -93,13 +95,13 @@ def _is_key(text: str) -> bool:
 def _rows(path: str, text: str, delimiter: str, lines_before: int) -> list[Variation]:
     reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=True)
     header = [cell.strip() for cell in next(reader)]
-    keys = [known_key(cell) if cell else "" for cell in header]
-    if twice := [key for key in keys if key and keys.count(key) > 1]:
+    keys = [_NOTE if re.fullmatch(_NOTES, cell) else known_key(cell) if cell else "" for cell in header]
+    if twice := [key for key in keys if key not in ("", _NOTE) and keys.count(key) > 1]:
         raise InputError(path, f"it has two columns for {twice[0]}", "Keep one of them")
     rows = []
     for raw in reader:
         cells, where = [cell.strip() for cell in raw], f"line {lines_before + reader.line_num}"
-        if not any(cells) or cells == header or cells[0].startswith("#"):
+        if not any(cells) or cells == header or re.fullmatch(_NOT_A_CASE, cells[0]):
             continue
         if len(cells) < len("".join("x" if key else " " for key in keys).rstrip()):
             raise InputError(
@@ -111,7 +113,13 @@ def _rows(path: str, text: str, delimiter: str, lines_before: int) -> list[Varia
                 f"{where} has a value under no key",
                 "Name its column. Write decimals with a point, and put [20, 40] in quotes",
             )
-        rows.append({key: _cell_value(key, cell, delimiter) for key, cell in zip(keys, cells, strict=False) if cell})
+        rows.append(
+            {
+                key: _cell_value(key, cell, delimiter)
+                for key, cell in zip(keys, cells, strict=False)
+                if cell and key != _NOTE
+            }
+        )
     if not rows:
         raise InputError(path, "it has a header but no rows", "Add a row for each case")
     return rows
