@@ -1,6 +1,6 @@
 """How often the error bounds cover the true error, on seeded random pairs. The truth is a much finer mesh.
 
-Run `python benchmarks/error_bounds.py [CASES [3d]]`. Sixty plane cases take about three minutes.
+Run `python benchmarks/error_bounds.py [CASES [3d]]`. Sixty plane cases take about ten minutes.
 """
 
 import sys
@@ -15,8 +15,8 @@ import toothmesh
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from random_pairs import random_case  # noqa: E402
 
-# The bounds' constants were chosen on seeds 1000 to 1199.
-FIRST_SEED = 5000
+# The bounds' constants were chosen on other seeds: 1000 to 1199, and 5000 to 5099.
+FIRST_SEED = 7000
 FINEST = {"plane-strain": (96, 8.0), "3d": (20, 2.2)}
 
 

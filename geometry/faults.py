@@ -1,12 +1,14 @@
 """Faults of a pair whose gears can each be drawn, but which cannot run together."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from toothmesh.arrays import length, rotate
+from toothmesh.arrays import Floats, cross, length, polar_angle
 from toothmesh.errors import InputError
 from toothmesh.geometry.pair import GEAR_NAMES, GearPair
+from toothmesh.geometry.tooth import Tooth
 
 # In modules. Published shifts have four decimals, so a tight mesh can overlap by this much through rounding alone.
 _ROUNDING = 2e-4
@@ -31,22 +33,45 @@ def backlash(pair: GearPair) -> float:
     return play
 
 
-def fillet_penetration(pair: GearPair, gear: int) -> float:
-    """How deep the mate's tip corner cuts into this gear's fillet as the pair turns, mm."""
+def fillet_gap(pair: GearPair, gear: int) -> float:
+    """The least distance of the mate's tip from this gear's fillet as the pair turns, mm; negative if it cuts in."""
     tooth, mate = pair.teeth[gear], pair.teeth[1 - gear]
     start, end = pair.path_ends
-    turns = np.linspace(start - 1.5 * pair.pitch_angle, end + 1.5 * pair.pitch_angle, 1200)
+    turns = np.linspace(start - pair.pitch_angle, end + pair.pitch_angle, 600)
     placements = pair.placements(0.0)
     angles = (placements[0].angle + turns, placements[1].angle - turns * pair.speed_ratio)
-    # A rounded tip is a circle about a corner further in.
-    tip = mate.side(mate.s_tip)
-    corner = rotate(np.tile(tip.points - mate.rounding_radius * tip.normals, (len(turns), 1)), angles[1 - gear])
-    corner = rotate(corner + placements[1 - gear].centre - placements[gear].centre, -angles[gear])
-    corner = corner[length(corner) < tooth.form_radius + mate.rounding_radius]
-    if not len(corner):
-        return 0.0
-    s, distance = tooth.locate(corner)
-    return float((mate.rounding_radius - distance[s > 0]).max(initial=0.0))
+    # Complex numbers turn points faster than matrices do. A rounded tip is a circle about a corner further in.
+    offset = complex(*(placements[1 - gear].centre - placements[gear].centre))
+    corner = (_tip_centre(mate) * np.exp(1j * angles[1 - gear]) + offset) * np.exp(-1j * angles[gear])
+    radius, angle, squareness = _grown_fillet(tooth, mate.rounding_radius)
+    corner = corner[np.abs(corner) < radius[-1]]
+    reach = np.abs(corner)
+    gaps = (np.angle(corner) - np.interp(reach, radius, angle)) * reach * np.interp(reach, radius, squareness)
+    if len(inside := corner[(gaps < 0) & (reach > radius[0])]):
+        # That distance is to the fillet's tangent, which serves only close by.
+        return float(tooth.locate(np.column_stack([inside.real, inside.imag]))[1].min()) - mate.rounding_radius
+    return float(gaps[reach > radius[0]].min(initial=0.25 * pair.module))
+
+
+@lru_cache(maxsize=256)
+def _tip_centre(tooth: Tooth) -> complex:
+    tip = tooth.side(tooth.s_tip)
+    return complex(*(tip.points - tooth.rounding_radius * tip.normals))
+
+
+@lru_cache(maxsize=256)
+def _grown_fillet(tooth: Tooth, by: float) -> tuple[Floats, Floats, Floats]:
+    """Radius and polar angle along the fillet, and the share of its normal that is circumferential."""
+    fillet = tooth.fillet.evaluate(tooth.fillet.parameters[::2])
+    points = fillet.points + by * fillet.normals
+    return np.maximum.accumulate(length(points)), polar_angle(points), cross(points, fillet.normals) / length(points)
+
+
+def interference_margin(pair: GearPair) -> float:
+    """mm; negative where a tip cuts a fillet or a root circle, or the teeth are too thick for their spaces."""
+    rounding = _ROUNDING * pair.module
+    overlap = [play] if (play := backlash(pair)) < -rounding else []
+    return min(fillet_gap(pair, 0), fillet_gap(pair, 1), *clearances(pair), *overlap) + rounding
 
 
 def meshing_faults(pair: GearPair) -> list[InputError]:
@@ -63,7 +88,7 @@ def meshing_faults(pair: GearPair) -> list[InputError]:
         name, mate = GEAR_NAMES[gear], GEAR_NAMES[1 - gear]
         if clearance < -_ROUNDING * pair.module:
             cause = f"interference: the {name}'s tip reaches {-clearance:.4f} mm under the {mate}'s root circle"
-        elif (depth := fillet_penetration(pair, 1 - gear)) > _ROUNDING * pair.module:
+        elif (depth := -fillet_gap(pair, 1 - gear)) > _ROUNDING * pair.module:
             cause = f"interference: the {name}'s tip cuts {depth:.4f} mm into the {mate}'s root fillet"
         else:
             continue
@@ -80,6 +105,8 @@ def design_warnings(pair: GearPair) -> list[str]:
             warnings.append(f"The {name} is undercut. The contact ratio counts only the flank that is left.")
         if tooth.tip_thickness < 0.2 * pair.module:
             warnings.append(f"The {name}'s top land is {tooth.tip_thickness:.3f} mm, under 0.2 modules.")
+    if pair.path(np.linspace(*pair.path_ends, 21)).friction_arm.min() < -1e-6 * pair.module:
+        warnings.append("A flank turns past the radial direction, so that tooth narrows towards its root.")
     if pair.contact_ratio < 1:
         warnings.append(f"The contact ratio is {pair.contact_ratio:.3f}: under 1, a spur pair does not run smoothly.")
     return warnings

@@ -1,59 +1,17 @@
-"""The rack that cuts a gear: a working flank and a rounded tip. Lengths are in modules.
-
-`height` runs from the rack's datum line away from the gear being cut, so the tool's tip is at negative heights.
-`offset(height)` is how far the flank leans towards the centre line of the gear's tooth.
-"""
+"""The tool that cuts a gear: a rack's working flank and a rounded tip. Lengths are in modules."""
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import lru_cache
 
 import numpy as np
-from numpy.polynomial import polynomial
 from scipy.optimize import brentq
 
-from toothmesh.arrays import Floats
 from toothmesh.errors import InputError
+from toothmesh.geometry.rack_flank import RackFlank
 
 # Deepest tool tip that is searched for, in modules under the datum line.
 _DEEPEST = 3.0
-
-
-@dataclass(frozen=True)
-class RackFlank:
-    """offset = sum of coefficients[i] * height ** i."""
-
-    coefficients: tuple[float, ...]
-
-    @classmethod
-    def straight(cls, pressure_angle: float) -> "RackFlank":
-        return cls((0.0, math.tan(pressure_angle)))
-
-    @property
-    def is_straight(self) -> bool:
-        return not any(self.coefficients[2:])
-
-    def offset(self, height: Floats, derivative: int = 0) -> Floats:
-        return np.asarray(polynomial.polyval(height, self._derivatives[derivative]))
-
-    @cached_property
-    def _derivatives(self) -> list[Floats]:
-        return [np.asarray(polynomial.polyder(self.coefficients, order), dtype=float) for order in range(3)]
-
-    def angle(self, height: Floats) -> Floats:
-        """The local pressure angle."""
-        return np.arctan(self.offset(height, 1))
-
-    def curvature(self, height: Floats) -> Floats:
-        """Positive where the rack is concave."""
-        return self.offset(height, 2) * np.cos(self.angle(height)) ** 3
-
-    def full_rounding(self, height: float) -> tuple[float, float]:
-        """Radius and depth of the one arc that leaves the flank at `height` and closes the tool's tip."""
-        at = np.asarray(height)
-        angle = float(self.angle(at))
-        radius = (math.pi / 4 + float(self.offset(at))) / math.cos(angle)
-        return radius, radius * (1 - math.sin(angle)) - height
 
 
 @dataclass(frozen=True)
@@ -65,22 +23,20 @@ class Rack:
     """The height at which the tip's arc leaves the flank."""
 
 
+@lru_cache(maxsize=64)
 def largest_tip_radius(flank: RackFlank, dedendum: float) -> float:
     """The radius that rounds the tip of a tool of this depth fully."""
     heights = np.linspace(0.0, -_DEEPEST, 61)
-    previous = None
-    for height in heights:
-        radius, depth = flank.full_rounding(height)
-        if depth >= dedendum and previous is not None:
-            root = brentq(lambda h: flank.full_rounding(h)[1] - dedendum, height, previous, xtol=1e-14)
-            radius = flank.full_rounding(root)[0]
-            if radius >= 0:
-                return radius
-        if depth >= dedendum and previous is None:
+    radii, depths = flank.full_rounding(heights)
+    deep_enough = int(np.argmax(depths >= dedendum))
+    if depths[0] >= dedendum:
+        return float(radii[0])
+    if deep_enough and radii[:deep_enough].min() >= 0 and flank.offset(heights[:deep_enough], 1).min() > 0:
+        root = brentq(
+            lambda h: flank.full_rounding(h)[1] - dedendum, heights[deep_enough], heights[deep_enough - 1], xtol=1e-14
+        )
+        if (radius := float(flank.full_rounding(root)[0])) >= 0:
             return radius
-        if radius < 0 or flank.offset(np.asarray(height), 1) <= 0:
-            break
-        previous = height
     raise InputError(
         "profile.dedendum",
         f"the tool's flank ends before it is {dedendum:g} modules deep",
@@ -88,6 +44,7 @@ def largest_tip_radius(flank: RackFlank, dedendum: float) -> float:
     )
 
 
+@lru_cache(maxsize=64)
 def make_rack(flank: RackFlank, dedendum: float, tip_radius: float) -> Rack:
     largest = largest_tip_radius(flank, dedendum)
     if tip_radius > largest + 1e-9:

@@ -31,6 +31,14 @@ class Relief:
 
 
 @dataclass(frozen=True)
+class Notch(Relief):
+    """A smooth hollow between `start` and `end`, with `depth` in its middle."""
+
+    def at(self, roll: Floats) -> Floats:
+        return self.depth * np.sin(np.pi * np.clip((roll - self.start) / (self.end - self.start), 0.0, 1.0)) ** 2
+
+
+@dataclass(frozen=True)
 class ProfileShaping:
     reliefs: tuple[Relief, ...] = ()
     tip_rounding: float = 0.0

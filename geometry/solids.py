@@ -7,8 +7,9 @@ from itertools import product
 import numpy as np
 from scipy.spatial import KDTree
 
-from toothmesh.arrays import Floats
+from toothmesh.arrays import Floats, length, rotate
 from toothmesh.errors import InputError, InstallationError, SolutionError
+from toothmesh.geometry.channels import Channels
 from toothmesh.geometry.sector import Curve, Seam, Sector
 
 try:
@@ -104,6 +105,23 @@ def _reshaped(solid: SectorSolid, reshape: Reshape) -> SectorSolid:
         )
         raise InputError("reshape", cause, "Return one valid CadQuery solid, in one piece")
     return replace(solid, body=solids[0])
+
+
+def drilled(solid: SectorSolid, channels: Channels) -> SectorSolid:
+    """With oil channels in every tooth. Inserts would be in their way, so the sector must have none."""
+    radius, tools = channels.diameter / 2, []
+    for index, route in product(solid.sector.teeth, channels.routes):
+        stops = rotate(route, index * solid.sector.tooth.pitch_angle)
+        # Each drill runs on a little, through the surface or into the next one. Unequal sizes avoid tangent walls.
+        for size, start, end in zip((1.0, 0.93, 1.0), stops[:-1], stops[1:], strict=True):
+            span = float(length(end - start))
+            way = (end - start) / span
+            ahead = 3 * radius if (end == stops[-1]).all() else 0.6 * radius
+            behind = 1.5 * radius if (start == stops[0]).all() else 0.6 * radius
+            tools.append(
+                cq.Solid.makeCylinder(size * radius, span + behind + ahead, tuple(start - behind * way), tuple(way))
+            )
+    return _reshaped(solid, lambda name, body: body.cut(*tools))
 
 
 def placed(shape: cq.Solid, sector: Sector) -> cq.Solid:

@@ -7,7 +7,7 @@ and are good to about 1e-6; the points that they name lie on the generated curve
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -149,6 +149,7 @@ class Tooth:
         return s, KDTree(self.side(s).points)
 
 
+@lru_cache(maxsize=256)
 def generate_tooth(generator: Generator, tip_radius: float, gear: str, shaping: ProfileShaping) -> Tooth:
     """Cut a tooth. `gear` is its name in messages."""
     if generator.root_radius < 0.2 * generator.module:

@@ -120,7 +120,7 @@ def patch_profile(section: Section) -> PatchProfile:
 
 def section_error(elements: float) -> float:
     """The bound on the fitted peak's relative error from the insert alone, for a given line load."""
-    return 0.15 / elements**2 + 5e-5
+    return 0.42 / elements**2.5 + 2e-5
 
 
 def pressure_error(solved: PairSolution, interface: int, patch: Patch) -> float | None:
@@ -133,7 +133,7 @@ def pressure_error(solved: PairSolution, interface: int, patch: Patch) -> float 
     background = _SHARING_ERROR * (1 - share) / share
     if plan.settings.three_dimensional:
         background += _SOLID_ERROR if plan.settings.from_solid else _LAYER_ERROR
-    scatter = 0.0 if patch.middle.is_hertzian else 2 * section_error(count) + patch.middle.sharpness
+    scatter = 0.0 if patch.middle.is_hertzian else 0.3 / count**2 + patch.middle.sharpness
     return section_error(count) + scatter + background / plan.settings.refinement**2
 
 

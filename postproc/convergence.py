@@ -9,14 +9,14 @@ from toothmesh.postproc.contact_figures import section_error
 from toothmesh.postproc.evaluation import Evaluation
 from toothmesh.postproc.results import ConvergenceFigures, Level, Quantity
 
-# Roache's factors of safety: with an observed order, and without one.
-_SAFETY, _SAFETY_UNOBSERVED = 1.25, 3.0
+# Roache's factors of safety: with an observed order, and without one. Root stress scatters less than that allows for.
+_SAFETY, _SAFETY_UNOBSERVED, _SAFETY_ROOT = 1.25, 3.0, 1.8
 # An order outside this range is an accident of the meshes.
 _CREDIBLE_ORDERS = (0.8, 3.0)
 # Quadratic elements give stresses of the second order, and no bound here trusts more.
 _FORMAL_ORDER = 2.0
 # What sampling and fitting leave in a figure, however fine the mesh.
-_FLOORS = {"subsurface": 6e-4, "root": 1.5e-4}
+_FLOORS = {"subsurface": 6e-4, "root": 1e-4}
 _FLOOR = 2e-5
 
 _MEASURES: dict[str, Callable[[Level], float | None]] = {
@@ -76,7 +76,7 @@ def observed_order(scales: Sequence[float], values: Sequence[float]) -> float | 
 
 
 def estimate(
-    scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True, floor: float = _FLOOR
+    scales: Sequence[float], values: Sequence[float], may_extrapolate: bool = True, kind: str = ""
 ) -> Quantity:
     """`scales` grow as the mesh is refined. The bound is relative."""
     finest = values[-1]
@@ -90,7 +90,8 @@ def estimate(
         for scale, value in zip(scales[-3:-1], values[-3:-1], strict=True)
     )
     best = finest if order is None else finest + (finest - values[-2]) / ((scales[-1] / scales[-2]) ** order - 1)
-    bound = (_SAFETY_UNOBSERVED if order is None else _SAFETY) * error / abs(best) + floor
+    safety = _SAFETY if order else _SAFETY_ROOT if kind == "root" and len(values) > 2 else _SAFETY_UNOBSERVED
+    bound = safety * error / abs(best) + _FLOORS.get(kind, _FLOOR)
     return Quantity(values=list(values), best=best, order=order, error=bound, singular=False)
 
 
@@ -112,9 +113,7 @@ def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
         quantities["pressure"] = _pressure(levels, scales)
     for name, measure in _MEASURES.items():
         if len(values := [value for level in levels if (value := measure(level))]) == len(levels):
-            quantities[name] = estimate(
-                scales, values, name not in _SCATTERING, _FLOORS.get(name.split("_")[0], _FLOOR)
-            )
+            quantities[name] = estimate(scales, values, name not in _SCATTERING, name.split("_")[0])
     for name in ("corner_pressure", "edge_pressure"):
         if all(values := [getattr(level, name) for level in levels]):
             growth = math.log(values[-1] / values[0]) / math.log(scales[-1] / scales[0])

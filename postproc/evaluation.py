@@ -10,6 +10,7 @@ from toothmesh.meshing.plan import Plan
 from toothmesh.postproc.contact_figures import Patch, contact_figures, elements_across, patches_of
 from toothmesh.postproc.geometry_figures import hertz_figures
 from toothmesh.postproc.half_plane import peak_von_mises
+from toothmesh.postproc.path_figures import curvature_warnings
 from toothmesh.postproc.results import ContactFigures, Ellipse, HertzFigures, MeshFigures, StressFigures
 from toothmesh.postproc.stresses import root_stress, subsurface_peak
 from toothmesh.solve.cores import for_both
@@ -44,7 +45,9 @@ class Evaluation:
             for pair in contact.pairs
             if pair.on_corner
         ]
-        warnings += face_warnings(plan)
+        warnings += face_warnings(plan) + curvature_warnings(
+            plan.pair, self.solved.rotation, self.hertz.local_half_width
+        )
         if count is not None and count < _COARSE:
             warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
         if (contact.pressure_error or 0) > 0.005 and not self.patch.middle.is_hertzian:

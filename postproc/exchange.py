@@ -1,12 +1,14 @@
 """Profiles and meshes in the formats that other programs read. All are in mm and in mesh position, unless said."""
 
 from collections.abc import Iterator, Sequence
+from itertools import product
 from pathlib import Path
 
 import meshio
 import numpy as np
 
-from toothmesh.arrays import Indices, in_space, length
+from toothmesh.arrays import Indices, in_space, length, rotate
+from toothmesh.geometry.channels import Channels
 from toothmesh.geometry.facets import closed_surface, section_polygon, side_stations
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.pair_mesh import PairMesh
@@ -18,8 +20,8 @@ def write_stl(path: Path, sector: Sector, tolerance: float) -> None:
     meshio.write(path, meshio.Mesh(points, [("triangle", triangles)]), binary=True)
 
 
-def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float) -> None:
-    """Closed polylines, on a layer for each gear."""
+def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float, channels: Channels | None) -> None:
+    """Closed polylines, on a layer for each gear; and the centre lines of any oil channels."""
     from ezdxf.filemanagement import new
     from ezdxf.units import MM
 
@@ -32,6 +34,11 @@ def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float) -> None:
             drawing.modelspace().add_lwpolyline(
                 points.tolist(), format="xy", close=True, dxfattribs={"layer": sector.name}
             )
+    if channels:
+        drawing.layers.add("oil channels")
+        for index, route in product(sectors[0].teeth, channels.routes):
+            line = sectors[0].placement.to_pair(rotate(route[:, :2], index * sectors[0].tooth.pitch_angle))
+            drawing.modelspace().add_lwpolyline(line.tolist(), format="xy", dxfattribs={"layer": "oil channels"})
     drawing.saveas(path)
 
 

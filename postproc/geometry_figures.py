@@ -7,15 +7,16 @@ import numpy as np
 
 from toothmesh.arrays import length
 from toothmesh.errors import InputError
+from toothmesh.geometry.channels import Channels
 from toothmesh.geometry.faults import backlash, clearances
-from toothmesh.geometry.pair import GearPair
+from toothmesh.geometry.pair import GearPair, Placement
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
 from toothmesh.geometry.touch import closest_approach
-from toothmesh.postproc.results import GeometryFigures, HertzFigures, PathPoint
+from toothmesh.postproc.results import GeometryFigures, HertzFigures, OilChannel, PathPoint
 
 
 def geometry_figures(pair: GearPair, loading: Loading | None) -> GeometryFigures:
-    pinion, wheel = pair.teeth
+    (pinion, wheel), zone = pair.teeth, double_convex_zone(pair)
     return GeometryFigures(
         contact_ratio=pair.contact_ratio,
         centre_distance=pair.centre_distance,
@@ -23,7 +24,9 @@ def geometry_figures(pair: GearPair, loading: Loading | None) -> GeometryFigures
         tip_thickness=(pinion.tip_thickness, wheel.tip_thickness),
         undercut=(pinion.undercut, wheel.undercut),
         clearance=min(clearances(pair)) / pair.module,
-        double_convex_height=_double_convex_height(pair),
+        double_convex_height=double_convex_height(pair),
+        double_convex_zone=None if zone is None else (pair.fraction(zone[0]), pair.fraction(zone[1])),
+        relieved_contact_ratio=pair.contact_ratio - (0.0 if zone is None else (zone[1] - zone[0]) / pair.pitch_angle),
         backlash=round(backlash(pair), 9) + 0.0,
         pitch_diameter=(2 * pinion.generator.pitch_radius, 2 * wheel.generator.pitch_radius),
         root_diameter=(2 * pinion.generator.root_radius, 2 * wheel.generator.root_radius),
@@ -45,6 +48,7 @@ def path_point(pair: GearPair, rotation: float, loading: Loading | None) -> Path
     return PathPoint(
         position=pair.fraction(rotation),
         rotation=math.degrees(rotation - pair.path_ends[0]),
+        point=(path.points[0], path.points[1]),
         distance=float(path.distance),
         pressure_angle=math.degrees(math.asin(path.normals[0])),
         diameter=(2 * float(length(path.points)), 2 * float(length(path.points - (pair.centre_distance, 0)))),
@@ -76,10 +80,45 @@ def hertz_figures(pair: GearPair, loading: Loading, normal_force: float | None =
     )
 
 
-def _double_convex_height(pair: GearPair) -> float:
+def double_convex_height(pair: GearPair) -> float:
     """The height, along the line of centres and in modules, of the stretch of path where both flanks are convex."""
-    path = pair.path(np.linspace(*pair.path_ends, 801))
+    path = pair.path(np.linspace(*pair.path_ends, 201))
     flatter = path.curvature.min(axis=0)
     before, after = flatter[:-1], flatter[1:]
     convex_share = (np.maximum(before, 0) + np.maximum(after, 0)) / (np.abs(before) + np.abs(after))
     return float(convex_share @ np.abs(np.diff(path.points[:, 0])) / pair.module)
+
+
+def double_convex_zone(pair: GearPair) -> tuple[float, float] | None:
+    """The rotations between which both flanks are convex: the stretch that holds the sharpest such contact."""
+    rotations = np.linspace(*pair.path_ends, 801)
+    flatter = pair.path(rotations).curvature.min(axis=0)
+    if flatter.max() <= 0:
+        return None
+    middle, concave = int(np.argmax(flatter)), np.flatnonzero(flatter <= 0)
+    before, after = concave[concave < middle][-1:], concave[concave > middle][:1]
+    start = (
+        np.interp(0, flatter[before[0] : before[0] + 2], rotations[before[0] : before[0] + 2])
+        if len(before)
+        else rotations[0]
+    )
+    end = (
+        np.interp(0, -flatter[after[0] - 1 : after[0] + 1], rotations[after[0] - 1 : after[0] + 1])
+        if len(after)
+        else rotations[-1]
+    )
+    return float(start), float(end)
+
+
+def channel_figures(channels: Channels, placement: Placement) -> list[OilChannel]:
+    """Outlets and ports are in the tooth's own frame; the routes stand where the pinion does."""
+    return [
+        OilChannel(
+            outlet=(route[0, 0], route[0, 1]),
+            along_flank=s - channels.s[0],
+            port_angle=math.degrees(math.atan2(route[-1, 1], route[-1, 0])),
+            z=route[0, 2],
+            route=placement.to_pair(route[:, :2]).tolist(),
+        )
+        for route, s in zip(channels.routes, channels.s, strict=True)
+    ]

@@ -7,13 +7,11 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from toothmesh.geometry.pair import GEAR_NAMES
 from toothmesh.postproc.results import (
     ContactFigures,
     ConvergenceFigures,
     CyclePair,
     CycleResult,
-    GeometryResult,
     HertzFigures,
     SweepFigures,
 )
@@ -89,18 +87,6 @@ def pressure_plot(contact: ContactFigures, hertz: HertzFigures) -> Figure:
                     label="singular edge" if end < 0 else None,
                 )
         label(axes[1], "Along the face", "z (mm)", "peak pressure (MPa)" if any(face.pressure) else "line load (N/mm)")
-    return figure
-
-
-def path_plot(result: GeometryResult) -> Figure:
-    figure, axes = panels(2)
-    x, loaded = [point.position for point in result.path], result.case.load.torque is not None
-    values = [point.hertz_pressure if loaded else point.reduced_radius for point in result.path]
-    axes[0].plot(x, np.array(values, dtype=float), color=THEORY_COLOUR)
-    label(axes[0], "Hertz on rigid teeth" if loaded else "Reduced radius", _ALONG_PATH, "MPa" if loaded else "mm")
-    for gear, name in enumerate(GEAR_NAMES):
-        axes[1].plot(x, [point.specific_sliding[gear] for point in result.path], label=name)
-    label(axes[1], "Specific sliding", _ALONG_PATH, "")
     return figure
 
 

@@ -12,7 +12,7 @@ import tomlkit
 from matplotlib.figure import Figure
 
 from toothmesh.geometry.touch import closest_approach
-from toothmesh.postproc import plots
+from toothmesh.postproc import design_plots, plots
 from toothmesh.postproc.evaluation import Evaluation
 from toothmesh.postproc.field_plots import GEAR_COLOURS, field_images, outline
 from toothmesh.postproc.results import (
@@ -20,6 +20,8 @@ from toothmesh.postproc.results import (
     CycleResult,
     ExportResult,
     GeometryResult,
+    MapResult,
+    OptimumResult,
     PairResult,
     Result,
     RunResult,
@@ -94,6 +96,10 @@ def _kind(result: Result) -> str:
             return f"Loaded mesh cycle, {model}"
         case SweepResult():
             return f"Sweep of {', '.join(result.sweep.keys)}"
+        case MapResult():
+            return "Blocking contour"
+        case OptimumResult():
+            return f"Optimum for {result.optimum.objective}"
     return "Geometry"
 
 
@@ -136,14 +142,18 @@ def _study_pictures(result: Result) -> list[Picture]:
         case SweepResult():
             drawn = "Over the sweep", plots.sweep_plot(result.sweep)
         case GeometryResult():
-            drawn = "Along the path of contact", plots.path_plot(result)
+            drawn = "Along the path of contact", design_plots.path_plot(result)
+        case MapResult():
+            drawn = "The designs within the limits", design_plots.map_plot(result.map)
         case _:
             return []
     return [Picture(drawn[0], plots.png(drawn[1]))]
 
 
 def _details(result: Result, evaluation: Evaluation | None) -> list[Table]:
-    tables = [dimensions_table(result)] if isinstance(result, PairResult) else []
+    tables = (
+        [dimensions_table(result)] if isinstance(result, PairResult) and not isinstance(result, GeometryResult) else []
+    )
     if evaluation:
         mesh, checks = evaluation.mesh, vars(evaluation.solved.solution.checks)
         note = (

@@ -16,6 +16,7 @@ class Figures(BaseModel):
 class PathPoint(Figures):
     position: float
     rotation: float
+    point: tuple[float, float]
     distance: float
     pressure_angle: float
     diameter: PerGear
@@ -26,6 +27,26 @@ class PathPoint(Figures):
     hertz_pressure: float | None
 
 
+class OilChannel(Figures):
+    outlet: tuple[float, float]
+    along_flank: float
+    port_angle: float
+    z: float
+    route: list[tuple[float, float]]
+
+
+class LawRange(Figures):
+    valid: tuple[float, float]
+    limits: tuple[str, str]
+
+
+class PointFit(Figures):
+    points: int
+    degree: int
+    rms_error: float
+    max_error: float
+
+
 class GeometryFigures(Figures):
     contact_ratio: float
     centre_distance: float
@@ -34,12 +55,17 @@ class GeometryFigures(Figures):
     undercut: tuple[bool, bool]
     clearance: float
     double_convex_height: float
+    double_convex_zone: tuple[float, float] | None
+    relieved_contact_ratio: float
     backlash: float
     pitch_diameter: PerGear
     root_diameter: PerGear
     form_diameter: PerGear
     tip_diameter: PerGear
     points: dict[str, PathPoint]
+    law: LawRange | None = None
+    fit: PointFit | None = None
+    channels: list[OilChannel] | None = None
 
 
 class Ellipse(Figures):
@@ -215,6 +241,37 @@ class SweepFigures(Figures):
     resumed: int
 
 
+class Probe(Figures):
+    position: float
+    station: float
+    pressure: float | None
+    hertz_pressure: float | None
+    leshenko_pressure: float | None
+    margin: float | None
+    normal_force: float
+    friction_force: float
+
+
+class MapFigures(Figures):
+    keys: list[str]
+    x: list[float]
+    y: list[float]
+    figures: dict[str, list[list[float | None]]]
+    margins: dict[str, list[list[float | None]]]
+    allowed: list[list[bool]]
+    best: dict[str, float] | None
+    best_pressure: float | None
+
+
+class OptimumFigures(Figures):
+    objective: str
+    value: float
+    values: dict[str, float]
+    figures: dict[str, float]
+    active_limits: list[str]
+    designs_tried: int
+
+
 class Result(Figures):
     format: int = FORMAT
     case: Case
@@ -242,6 +299,8 @@ class PairResult(Result):
 class GeometryResult(PairResult):
     hertz: HertzFigures | None
     path: list[PathPoint]
+    involute_path: list[PathPoint] | None
+    outlines: list[list[tuple[float, float]]]
 
 
 class RunResult(PairResult):
@@ -250,6 +309,8 @@ class RunResult(PairResult):
     stress: StressFigures
     mesh: MeshFigures
     checks: dict[str, float]
+    margin: float | None = None
+    probes: list[Probe] | None = None
     timings: dict[str, float]
 
 
@@ -259,6 +320,7 @@ class ConvergenceResult(RunResult):
 
 class CycleResult(PairResult):
     cycle: CycleFigures
+    margin: float | None = None
     mesh: MeshFigures
     timings: dict[str, float]
 
@@ -266,6 +328,14 @@ class CycleResult(PairResult):
 class ExportResult(PairResult):
     files: list[str]
     run: RunResult | None
+
+
+class MapResult(Result):
+    map: MapFigures
+
+
+class OptimumResult(PairResult):
+    optimum: OptimumFigures
 
 
 class SweepResult(Result):

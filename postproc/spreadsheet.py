@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from toothmesh.geometry.pair import GEAR_NAMES
-from toothmesh.postproc.results import ConvergenceFigures, CycleFigures
+from toothmesh.postproc.results import ConvergenceFigures, CycleFigures, MapFigures
 
 Row = dict[str, Any]
 
@@ -18,7 +18,11 @@ def flattened(values: Mapping[str, Any], prefix: str = "") -> Row:
         if isinstance(value, Mapping):
             row |= flattened(value, f"{prefix}{key}.")
         elif isinstance(value, tuple):
-            ends = ("low", "high") if key in ("pressure_bracket", "loaded_path") else GEAR_NAMES
+            ends = (
+                ("low", "high")
+                if key in ("pressure_bracket", "loaded_path", "double_convex_zone", "valid", "limits")
+                else GEAR_NAMES
+            )
             row |= {f"{prefix}{key}.{end}": entry for end, entry in zip(ends, value, strict=True)}
         elif not isinstance(value, list) and value is not None:
             row[prefix + key] = value
@@ -51,3 +55,15 @@ def cycle_rows(cycle: CycleFigures) -> Iterator[Row]:
 
 def level_rows(convergence: ConvergenceFigures) -> list[Row]:
     return [flattened(level.model_dump()) for level in convergence.levels]
+
+
+def map_rows(found: MapFigures) -> Iterator[Row]:
+    for row, y in enumerate(found.y):
+        for column, x in enumerate(found.x):
+            yield {
+                found.keys[0]: x,
+                found.keys[1]: y,
+                "allowed": found.allowed[row][column],
+                **{name: grid[row][column] for name, grid in found.figures.items()},
+                **{f"margin.{name}": grid[row][column] for name, grid in found.margins.items()},
+            }

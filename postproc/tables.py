@@ -8,6 +8,8 @@ from toothmesh.postproc.results import (
     CycleResult,
     ExportResult,
     GeometryResult,
+    MapResult,
+    OptimumResult,
     PairResult,
     Result,
     RunResult,
@@ -90,6 +92,8 @@ def _run_table(result: RunResult) -> Table:
     )
     if contact.face and contact.face.load_factor:
         rows.append(_compared("Face load factor", contact.face.load_factor))
+    if result.margin is not None:
+        rows.append(["Margin to the allowable pressure", f"{result.margin:+.1%}", "", ""])
     if result.case.load.friction:
         rows.append(_compared("Peak shear (MPa)", contact.shear, hertz.shear, absent))
         rows.append(_compared("Efficiency", contact.efficiency, hertz.efficiency if alone else None))
@@ -121,6 +125,16 @@ def dimensions_table(result: PairResult) -> Table:
         f"working pressure angle {geometry.working_pressure_angle:.3f}°.\n"
         f"Contact ratio {geometry.contact_ratio:.4f}, clearance {geometry.clearance:.3f} modules."
     )
+    if 0 < geometry.relieved_contact_ratio < geometry.contact_ratio:
+        note += f"\nDouble-convex over {geometry.double_convex_height:.3f} modules; "
+        note += f"without that zone the contact ratio is {geometry.relieved_contact_ratio:.3f}."
+    if law := geometry.law:
+        note += (
+            f"\nThe law holds from t = {law.valid[0]:.3f} ({law.limits[0]}) to {law.valid[1]:.3f} ({law.limits[1]})."
+        )
+    if fit := geometry.fit:
+        note += f"\n{fit.points} points fitted by a rack of degree {fit.degree}: "
+        note += f"{1000 * fit.rms_error:.2f} µm RMS, {1000 * fit.max_error:.2f} µm at most."
     return Table(
         ["", "Pinion", "Wheel"],
         [[name, *(f"{value:.3f}" for value in values)] for name, values in per_gear.items()],
@@ -235,12 +249,57 @@ def sweep_table(result: SweepResult, most_rows: int | None = _MOST_ROWS_PRINTED)
     return Table(titles, rows, note)
 
 
+def _probe_table(result: RunResult) -> list[Table]:
+    if not result.probes:
+        return []
+    header = ["Position", "Station (mm)", "FEM (MPa)", "Hertz (MPa)", "Margin", "Leshenko's formula"]
+    rows = [
+        [
+            f"{p.position:.3f}",
+            f"{p.station:g}",
+            figure(p.pressure) or "singular",
+            figure(p.hertz_pressure),
+            "" if p.margin is None else f"{p.margin:+.0%}",
+            figure(p.leshenko_pressure),
+        ]
+        for p in result.probes
+    ]
+    if result.case.probes.leshenko_formula:
+        return [
+            Table(
+                header,
+                rows,
+                "Hertz includes friction. Leshenko's formula is shown for comparison only: it is not a valid pressure.",
+            )
+        ]
+    return [Table(header[:-1], [row[:-1] for row in rows], "Hertz includes friction.")]
+
+
 def tables_of(result: Result) -> list[Table]:
     match result:
         case ConvergenceResult():
             return _convergence_tables(result)
         case RunResult():
-            return [_run_table(result), *_iso_table(result)]
+            return [_run_table(result), *_probe_table(result), *_iso_table(result)]
+        case MapResult():
+            found, share = result.map, sum(map(sum, result.map.allowed)) / len(result.map.x) / len(result.map.y)
+            best = (found.best or {}) | (
+                {"Peak Hertz pressure (MPa)": found.best_pressure} if found.best_pressure else {}
+            )
+            return [
+                Table(
+                    ["Least pressure", ""],
+                    [[key, figure(at)] for key, at in best.items()],
+                    f"{share:.0%} of the map is within the limits.",
+                )
+            ]
+        case OptimumResult():
+            optimum = result.optimum
+            rows = [
+                [key, figure(at)]
+                for key, at in (optimum.values | {optimum.objective: optimum.value} | optimum.figures).items()
+            ]
+            return [Table(["Optimum", ""], rows, f"Limits reached: {', '.join(optimum.active_limits) or 'none'}.")]
         case CycleResult():
             return [_cycle_table(result), *_iso_table(result)]
         case GeometryResult():

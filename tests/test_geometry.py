@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 
 import toothmesh
 from toothmesh.arrays import cross, dot, length, polar_angle, rotate
+from toothmesh.geometry.faults import fillet_gap
 from toothmesh.geometry.sector import Sector, centred_teeth
 
 # Protasov and Ustinenko (2016), z 40/80: (pressure angle, k): (clearance, double-convex height), in modules.
@@ -227,3 +228,13 @@ def test_the_filled_in_case_gives_the_same_result(name):
     again = toothmesh.describe(result.case.to_dict())
     assert again.case == result.case
     assert again.geometry == result.geometry
+
+
+@pytest.mark.parametrize("tip", [411.0, 411.6, 412.4])
+def test_interference_is_as_deep_as_the_tip_is_seen_inside_the_fillet(tip):
+    pair = design("reference", {"pair.tip_diameter": [210, tip]}).pair
+    pinion, wheel = pair.teeth
+    corner = wheel.side(wheel.s_tip).points
+    placed = (pair.placements(turn) for turn in pair.pitch_rotation + np.linspace(-0.25, 0.05, 900))
+    s, distance = pinion.locate(np.array([own.to_gear(other.to_pair(corner)) for own, other in placed]))
+    assert fillet_gap(pair, 0) == approx(distance[s < pinion.s_form].min(), rel=0.1, abs=0.01)

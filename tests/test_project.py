@@ -10,6 +10,7 @@ import toothmesh
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["geometry", "meshing", "solve", "postproc"]
+MANUAL = "".join(page.read_text("utf-8") for page in sorted((ROOT / "docs").glob("*.md")))
 SHARED = {"arrays", "errors", "case"}
 
 
@@ -21,9 +22,7 @@ def test_imports_point_one_way(layer):
     assert used <= SHARED | set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize(
-    "example", re.findall(r"```python\n(.*?)```", (ROOT / "docs/python.md").read_text("utf-8"), re.DOTALL), ids=len
-)
+@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL), ids=len)
 def test_python_examples_run(example, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(example, {"__name__": "__main__"})

@@ -15,12 +15,17 @@ if TYPE_CHECKING:
     from toothmesh.converge_job import converge
     from toothmesh.cycle_job import cycle
     from toothmesh.export_job import export
+    from toothmesh.geometry.velocity import synthesise
     from toothmesh.geometry_job import describe
+    from toothmesh.map_job import existence_map
+    from toothmesh.optimise_job import optimise
     from toothmesh.postproc.results import (
         ConvergenceResult,
         CycleResult,
         ExportResult,
         GeometryResult,
+        MapResult,
+        OptimumResult,
         RunResult,
         SweepResult,
     )
@@ -35,6 +40,8 @@ __all__ = [
     "ExportResult",
     "GeometryResult",
     "InputError",
+    "MapResult",
+    "OptimumResult",
     "RunResult",
     "SolutionError",
     "Stage",
@@ -45,10 +52,13 @@ __all__ = [
     "converge",
     "cycle",
     "describe",
+    "existence_map",
     "export",
     "load_case",
+    "optimise",
     "run",
     "sweep",
+    "synthesise",
 ]
 
 # Imported on first use, so that `toothmesh --help` does not wait for scipy.
@@ -58,6 +68,8 @@ _HOMES = {
     "CycleResult": "postproc.results",
     "ExportResult": "postproc.results",
     "GeometryResult": "postproc.results",
+    "MapResult": "postproc.results",
+    "OptimumResult": "postproc.results",
     "RunResult": "postproc.results",
     "Stage": "stopwatch",
     "SweepResult": "postproc.results",
@@ -66,10 +78,13 @@ _HOMES = {
     "converge": "converge_job",
     "cycle": "cycle_job",
     "describe": "geometry_job",
+    "existence_map": "map_job",
     "export": "export_job",
     "load_case": "case_file",
+    "optimise": "optimise_job",
     "run": "run_job",
     "sweep": "sweep_job",
+    "synthesise": "geometry.velocity",
 }
 
 

@@ -121,6 +121,7 @@ def _known_format(version: int) -> int:
 Number = Annotated[float, BeforeValidator(_typed_number)]
 Count = Annotated[int, BeforeValidator(_typed_number)]
 Positive = Annotated[Number, Field(gt=0, le=1e9)]
+Position = Annotated[Literal["A", "B", "C", "D", "E"] | float, BeforeValidator(_position)]
 Depth = Annotated[Number, Field(ge=0)]
 ReliefLength = Annotated[Literal["long", "short"] | float, BeforeValidator(_relief_length)]
 PerGear = Annotated[tuple[_T, _T], BeforeValidator(_both_gears)]
@@ -157,13 +158,24 @@ class PairSection(Section):
     rim: PerGear[Annotated[Number, _in_unit("modules", 0.5, MOST_TEETH)]] | None = None
 
 
+Table = Annotated[tuple[tuple[Number, Number], ...], Field(max_length=20_000)]
+
+
 class ProfileSection(Section):
-    kind: Keyword[Literal["involute", "evolute"]] = "involute"
-    pressure_angle: Annotated[Number, _in_unit("degrees", 10, 35, under="radians, if it is under 1")] = 20.0
+    kind: Keyword[Literal["involute", "evolute", "evolute-ode", "polynomial", "velocity", "points"]] = "involute"
+    pressure_angle: Annotated[Number, _in_unit("degrees", 10, 35, under="radians, if it is under 1")] | None = None
     addendum: Annotated[Number, _in_unit("modules", 0.3, 2)] = 1.0
     dedendum: Annotated[Number, _in_unit("modules", 0.3, 2.5)] | None = None
     root_radius: Annotated[Number, _in_unit("modules", 0, 1.5)] | None = None
-    k: Positive | None = None
+    k: Annotated[Number, Field(ge=1, le=1e4)] | None = None
+    contact: Keyword[Literal["two-sided", "convex-concave", "concave-convex"]] | None = None
+    coefficients: Annotated[tuple[Annotated[Number, Field(ge=-100, le=100)], ...], Field(max_length=15)] | None = None
+    law: Keyword[Literal["linear", "constant", "zero", "table"]] | None = None
+    law_gear: Keyword[Literal["pinion", "wheel"]] | None = None
+    slope: Annotated[Number, Field(ge=-1e7, le=1e7)] | None = None
+    speeds: Table | None = None
+    points: Table | None = None
+    points_of: Keyword[Literal["pinion", "rack"]] | None = None
 
 
 class ModificationSection(Section):
@@ -174,6 +186,7 @@ class ModificationSection(Section):
     root_relief: PerGear[Depth] = (0.0, 0.0)
     root_relief_length: PerGear[ReliefLength] | None = None
     relief_shape: Keyword[Literal["linear", "parabolic"]] = "parabolic"
+    double_convex_relief: PerGear[Depth] = (0.0, 0.0)
     tip_rounding: PerGear[Depth] = (0.0, 0.0)
     profile_crowning: PerGear[Depth] = (0.0, 0.0)
     lead_crowning: PerGear[Depth] = (0.0, 0.0)
@@ -188,12 +201,13 @@ class MaterialSection(Section):
         206000.0,
     )
     poisson_ratio: PerGear[Annotated[Number, Field(ge=0, le=0.45)]] = (0.3, 0.3)
+    allowable_pressure: Annotated[Number, _in_unit("MPa", 5, 20000, under="GPa", over="Pa or psi")] | None = None
 
 
 class LoadSection(Section):
     torque: Annotated[Number, Field(gt=0, le=1e12)] | None = None
     friction: Annotated[Number, Field(ge=0, le=0.8)] = 0.0
-    position: Annotated[Literal["A", "B", "C", "D", "E"] | float, BeforeValidator(_position)] = "C"
+    position: Position = "C"
     single_pair: bool = False
     rolling_history: bool = False
 
@@ -217,6 +231,28 @@ class ConvergenceSection(Section):
     tolerance: Annotated[Number, Field(ge=1e-4, le=0.2)] | None = None
 
 
+class LimitsSection(Section):
+    """For `map` and `optimise`. Lengths are in modules."""
+
+    contact_ratio: Number = 1.1
+    clearance: Number = 0.15
+    tip_thickness: Number = 0.2
+    double_convex_height: Positive | None = None
+    allow_undercut: bool = False
+
+
+class ProbesSection(Section):
+    positions: Annotated[tuple[Position, ...], Field(max_length=20)] | None = None
+    stations: Annotated[tuple[Positive, ...], Field(max_length=50)] | None = None
+    leshenko_formula: bool = False
+
+
+class ChannelsSection(Section):
+    count: Annotated[Count, Field(ge=2, le=12)] | None = None
+    diameter: Positive | None = None
+    distributor_angle: Annotated[Number, Field(ge=-90, le=90)] | None = None
+
+
 class Case(Section):
     """A gear pair, its load and its mesh settings. Make one with `toothmesh.load_case`."""
 
@@ -230,7 +266,10 @@ class Case(Section):
     mesh: MeshSection = MeshSection()
     cycle: CycleSection = CycleSection()
     convergence: ConvergenceSection = ConvergenceSection()
+    limits: LimitsSection = LimitsSection()
+    probes: ProbesSection = ProbesSection()
+    channels: ChannelsSection = ChannelsSection()
 
     def to_dict(self) -> dict[str, Any]:
         """The case file's keys, without those that are unset."""
-        return self.model_dump(mode="json", exclude_none=True)
+        return {key: value for key, value in self.model_dump(mode="json", exclude_none=True).items() if value != {}}

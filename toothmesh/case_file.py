@@ -16,8 +16,10 @@ from pydantic_core import ErrorDetails
 from toothmesh.case import Case, Refusal, Section, canonical_key
 from toothmesh.cases import case_names, case_text
 from toothmesh.errors import InputError
+from toothmesh.point_file import parse_columns
 
 LARGEST_FILE = 1_000_000
+_COLUMNS = {"points": ("x", "y"), "speeds": ("t", "v")}
 _GEARS = ("pinion", "wheel")
 
 CaseSource = Case | Mapping[str, Any] | str | os.PathLike[str]
@@ -41,17 +43,35 @@ def load_case(source: CaseSource, overrides: Mapping[str, Any] | None = None) ->
     elif isinstance(source, Mapping):
         data = dict(source)
     else:
-        data = _parse(*_read(os.fspath(source)))
+        data = _with_tables(_parse(*_read(os.fspath(source))), Path(source).parent)
     for key, value in (overrides or {}).items():
         path = [canonical_key(part) for part in key.split(".")]
         if len(path) == 3 and path[2] in _GEARS:
             path, value = path[:2], _for_one_gear(data, path, value)
         data = _overridden(data, path, value, key)
     try:
-        return Case.model_validate(data)
+        return Case.model_validate(_with_tables(data, Path()))
     except ValidationError as error:
         # A misspelt key also makes a required one go missing; the misspelling is the cause.
         raise _explain(min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")) from None
+
+
+def _with_tables(data: dict[str, Any], folder: Path) -> dict[str, Any]:
+    """Files of points or speeds, and a law given as a function, become tables. So a case holds all that it needs."""
+    profile = next((section for name, section in data.items() if canonical_key(name) == "profile"), None)
+    for name, value in profile.items() if isinstance(profile, Mapping) else ():
+        key = canonical_key(name)
+        if key not in _COLUMNS or isinstance(value, list | tuple | None):
+            continue
+        if isinstance(value, str | os.PathLike):
+            path = str(folder / value)
+            value = parse_columns(read_text(path, f"profile.{key} is relative to the case file"), path, _COLUMNS[key])
+        elif callable(value):
+            value = [(time, float(value(time))) for time in (step / 200 for step in range(-200, 201))]
+        elif hasattr(value, "tolist"):
+            value = value.tolist()
+        data = _overridden(data, ["profile", key], value, key)
+    return data
 
 
 def parse_settings(settings: Iterable[str]) -> dict[str, Any]:

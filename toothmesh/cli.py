@@ -171,6 +171,58 @@ def sweep(
         raise typer.Exit(2 if all(row["status"] == "bad input" for row in result.sweep.rows) else 3)
 
 
+Varied = Annotated[
+    list[str] | None,
+    typer.Option(
+        metavar="KEY=LOW:HIGH", help="A key and its range. Repeatable. Default: the shifts, or k and the angle."
+    ),
+]
+
+
+@app.command(name="map")
+def existence_map(
+    source: Source,
+    vary: Varied = None,
+    points: Annotated[int, typer.Option(metavar="N", help="Designs along each side.")] = 50,
+    settings: Settings = None,
+    output: Folder = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """The blocking contour in a plane of two keys."""
+    from toothmesh.design_space import parse_ranges
+
+    case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-map")
+    with progress_line() as progress:
+        result = toothmesh.existence_map(
+            case, folder, vary=parse_ranges(vary or []), points=points, overwrite=overwrite, progress=progress
+        )
+    show(result, as_json, folder)
+
+
+@app.command()
+def optimise(
+    source: Source,
+    objective: Annotated[
+        str, typer.Option(help="pressure, sliding, equal-sliding or transmission-error.")
+    ] = "pressure",
+    vary: Varied = None,
+    settings: Settings = None,
+    output: Folder = None,
+    as_json: AsJson = False,
+    overwrite: Overwrite = False,
+) -> None:
+    """The best parameters within the limits, as a case file that runs."""
+    from toothmesh.design_space import parse_ranges
+
+    case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-optimum")
+    with progress_line() as progress:
+        result = toothmesh.optimise(
+            case, folder, objective=objective, vary=parse_ranges(vary or []), overwrite=overwrite, progress=progress
+        )
+    show(result, as_json, folder)
+
+
 @app.command()
 def export(
     source: Source,
@@ -210,7 +262,7 @@ def cases(
         write_utf8(
             json.dumps(titles, indent=1) + "\n"
             if as_json
-            else "".join(f"{key:16}{title}\n" for key, title in titles.items())
+            else "".join(f"{key:20}{title}\n" for key, title in titles.items())
         )
         return
     text = text_with(toothmesh.case_text(name), parse_settings(settings or []))

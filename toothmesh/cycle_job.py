@@ -15,10 +15,11 @@ from toothmesh.meshing.plan import MOST_COLUMNS, Plan, plan_inserts
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.cycle_figures import cycle_figures, cycle_position, cycle_warnings
 from toothmesh.postproc.evaluation import Evaluation, evaluate, face_warnings
-from toothmesh.postproc.geometry_figures import geometry_figures
 from toothmesh.postproc.iso_figures import iso_figures
+from toothmesh.postproc.probes import margin
 from toothmesh.postproc.results import CyclePosition, CycleResult
 from toothmesh.postproc.spreadsheet import cycle_rows, write_csv
+from toothmesh.run_job import solve_warnings
 from toothmesh.solve.cores import serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch
 
@@ -63,10 +64,16 @@ def cycle(
     figures = cycle_figures(positions, loading.friction, periodic=not loading.single_pair)
     result = CycleResult(
         case=design.case,
-        warnings=[*design.warnings, *face_warnings(plans[0]), *cycle_warnings(figures)],
-        geometry=geometry_figures(design.pair, loading),
+        warnings=[
+            *design.warnings,
+            *face_warnings(plans[0]),
+            *cycle_warnings(figures),
+            *solve_warnings(design, figures.max_pressure),
+        ],
+        geometry=design.figures(loading),
         iso=iso_figures(design.pair, loading),
         cycle=figures,
+        margin=margin(design.case, figures.max_pressure),
         mesh=shown[1].mesh,
         timings=stopwatch.seconds,
     )

@@ -2,26 +2,28 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 from scipy.optimize import brentq
 
 from toothmesh.case import Case, MeshSection, PairSection, ProfileSection
 from toothmesh.errors import InputError
-from toothmesh.geometry.evolute import published_evolute
+from toothmesh.geometry.channels import Channels, lay_channels
 from toothmesh.geometry.faults import design_warnings, meshing_faults
 from toothmesh.geometry.generation import Generator
 from toothmesh.geometry.iso6336 import involute
 from toothmesh.geometry.pair import GEAR_NAMES, Gear, GearPair
-from toothmesh.geometry.rack import Rack, RackFlank, largest_tip_radius, make_rack
+from toothmesh.geometry.rack_flank import RackFlank
 from toothmesh.geometry.relief import ProfileShaping, Relief
 from toothmesh.geometry.statics import Loading, Material
 from toothmesh.geometry.tooth import generate_tooth
 from toothmesh.modifications import check_modifications, filled_lengths, lead_of, reliefs_of
+from toothmesh.postproc.geometry_figures import channel_figures, geometry_figures
+from toothmesh.postproc.results import GeometryFigures, LawRange, PointFit
+from toothmesh.racks import Tools, tools_for
 
-_CLEARANCE = 0.25
-_ROOT_RADIUS = 0.38
 _RIM = 3.0
-_EVOLUTE_K = 5.0
 _ELEMENTS_ACROSS_PATCH = 8
 
 
@@ -30,13 +32,52 @@ class Design:
     case: Case
     """With every default filled in."""
     pair: GearPair
-    warnings: tuple[str, ...]
-    faults: tuple[InputError, ...]
-    """Why the gears cannot run together, if they cannot."""
+    tools: Tools
+    channels: Channels | None
+    notes: tuple[str, ...]
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*self.tools.warnings, *self.notes, *design_warnings(self.pair), *self._extrapolation()]
+
+    @cached_property
+    def faults(self) -> list[InputError]:
+        """Why the gears cannot run together, if they cannot."""
+        return meshing_faults(self.pair)
+
+    def figures(self, loading: Loading | None) -> GeometryFigures:
+        law, fit, extras = self.tools.synthesis, self.tools.fit, dict[str, object]()
+        if law:
+            extras["law"] = LawRange(valid=law.valid_range, limits=law.limits)
+        if fit:
+            errors = np.abs(fit.errors)
+            extras["fit"] = PointFit(
+                points=len(errors), degree=fit.degree, rms_error=np.sqrt(np.mean(errors**2)), max_error=errors.max()
+            )
+        if self.channels:
+            extras["channels"] = channel_figures(self.channels, self.pair.placements(self.drawn_rotation)[0])
+        return geometry_figures(self.pair, loading).model_copy(update=extras)
+
+    @property
+    def drawn_rotation(self) -> float:
+        """The case's position or, if the path has no such point, its middle."""
+        position = self.case.load.position
+        return self.rotation_at(0.5 if isinstance(position, str) and position not in self.pair.landmarks else position)
+
+    def _extrapolation(self) -> list[str]:
+        if (fit := self.tools.fit) is None:
+            return []
+        flank = self.pair.teeth[0].flank
+        low, high = np.interp(self.pair.path(np.array(self.pair.path_ends)).s[0], flank.s, flank.parameters)
+        if fit.heights[0] - 0.05 <= low and high <= fit.heights[1] + 0.05:
+            return []
+        return ["The points do not cover the whole active flank. Beyond them the rack goes on straight."]
 
     @property
     def rotation(self) -> float:
-        position = self.case.load.position
+        return self.rotation_at(self.case.load.position)
+
+    def rotation_at(self, position: str | float) -> float:
         if not isinstance(position, str):
             start, end = self.pair.path_ends
             return start + position * (end - start)
@@ -65,8 +106,8 @@ class Design:
 def design_from(case: Case) -> Design:
     given, module = case.pair, case.pair.module
     warnings: list[str] = []
-    profile, rack = _rack(case.profile, warnings)
-    centre_distance = _centre_distance(given, profile, rack)
+    tools = tools_for(case)
+    profile, centre_distance = tools.profile, _centre_distance(given, tools.profile, tools.flank)
     _check_face_widths(given)
     if given.backlash > module:
         raise InputError(
@@ -76,7 +117,8 @@ def design_from(case: Case) -> Design:
     check_modifications(case)
     modification = filled_lengths(case)
     generators = [
-        Generator(rack, module, z, x, given.backlash / 2) for z, x in zip(given.teeth, given.profile_shift, strict=True)
+        Generator(rack, module, z, x, given.backlash / 2)
+        for rack, z, x in zip(tools.racks, given.teeth, given.profile_shift, strict=True)
     ]
     rims = [_rim(generators[g], given.rim[g] if given.rim else None, GEAR_NAMES[g], warnings) for g in (0, 1)]
 
@@ -104,39 +146,22 @@ def design_from(case: Case) -> Design:
         "modification": modification,
         "mesh": _mesh_settings(case),
     }
-    return Design(
-        case.model_copy(update=sections), pair, (*warnings, *design_warnings(pair)), tuple(meshing_faults(pair))
-    )
+    return Design(case.model_copy(update=sections), pair, tools, _channels(case, pair), tuple(warnings))
 
 
-def _rack(profile: ProfileSection, warnings: list[str]) -> tuple[ProfileSection, Rack]:
-    k, dedendum, radius = profile.k, profile.dedendum, profile.root_radius
-    if profile.kind == "involute":
-        if k is not None:
-            raise InputError("profile.k", "an involute rack has no k", 'Remove it, or set profile.kind = "evolute"')
-        flank = RackFlank.straight(math.radians(profile.pressure_angle))
-        dedendum = dedendum or profile.addendum + _CLEARANCE
-        if radius is None:
-            radius = min(_ROOT_RADIUS, largest_tip_radius(flank, dedendum))
-            if radius < _ROOT_RADIUS:
-                warnings.append(
-                    f"The default root radius of {_ROOT_RADIUS} does not fit this rack; {radius:.3f} is used."
-                )
-    else:
-        k = k or _EVOLUTE_K
-        flank = published_evolute(profile.pressure_angle, k)
-        if profile.addendum > 1:
-            raise InputError("profile.addendum", "the published evolute racks end at 1 module", "Use 1 or less")
-        dedendum = dedendum or flank.full_rounding(-profile.addendum)[1]
-        radius = largest_tip_radius(flank, dedendum) if radius is None else radius
-    return profile.model_copy(update={"k": k, "dedendum": dedendum, "root_radius": radius}), make_rack(
-        flank, dedendum, radius
-    )
+def _channels(case: Case, pair: GearPair) -> Channels | None:
+    given = case.channels
+    if given.count is None:
+        if given.diameter or given.distributor_angle is not None:
+            raise InputError("channels.count", "it is missing", "Give the number of channels in each tooth")
+        return None
+    angle = None if given.distributor_angle is None else math.radians(given.distributor_angle)
+    return lay_channels(pair, given.count, given.diameter or 0.1 * pair.module, angle)
 
 
-def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) -> float:
+def _centre_distance(given: PairSection, profile: ProfileSection, flank: RackFlank) -> float:
     standard = given.module * sum(given.teeth) / 2
-    if not rack.flank.is_straight:
+    if not flank.is_straight:
         if abs(sum(given.profile_shift)) > 1e-9:
             raise InputError(
                 "pair.profile_shift", f"{profile.kind} flanks are conjugate only if the shifts cancel", "Use [x, -x]"
@@ -149,7 +174,7 @@ def _centre_distance(given: PairSection, profile: ProfileSection, rack: Rack) ->
             )
         return standard
 
-    angle = math.radians(profile.pressure_angle)
+    angle = float(flank.angle(np.asarray(0.0)))
     base_radii = standard * math.cos(angle)
     if given.centre_distance is not None:
         if given.centre_distance <= base_radii * 1.001:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,13 +10,13 @@ from toothmesh.analysis import analyse, first_plan
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
+from toothmesh.geometry.channels import Channels
 from toothmesh.geometry.pair import GEAR_NAMES
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.deck import Deck, sliding_roll
 from toothmesh.postproc.evaluation import evaluate
 from toothmesh.postproc.exchange import profile_rows, write_dxf, write_mesh, write_stl
-from toothmesh.postproc.geometry_figures import geometry_figures
 from toothmesh.postproc.results import ExportResult
 from toothmesh.postproc.spreadsheet import write_csv
 from toothmesh.run_job import run_result
@@ -66,6 +67,8 @@ def export(
         raise InputError("reshape", "STL is made from the plain outline", "Export the reshaped solids as STEP")
     files = [name for kind in chosen for name in _FILES[kind]]
     sectors, warnings, stopwatch = _sectors(design, full), list(design.warnings), Stopwatch(progress)
+    if design.channels and {"stl", *_MESHES} & set(chosen):
+        warnings.append("Only STEP and DXF hold the oil channels.")
     plan = first_plan(design) if meshed else None
     target = Output(output, [*files, RESULTS, *([REPORT] if meshed else [])], overwrite)
 
@@ -87,11 +90,11 @@ def export(
                         "So near the pitch point the deck does not roll the gears, and its flanks mostly stick."
                     )
         with stopwatch.stage("cad"):
-            _write_shapes(folder, chosen, sectors, tolerance, reshape)
+            _write_shapes(folder, chosen, sectors, tolerance, reshape, design.channels)
         result = ExportResult(
             case=design.case,
             warnings=warnings,
-            geometry=geometry_figures(design.pair, plan.loading if plan else None),
+            geometry=design.figures(plan.loading if plan else None),
             files=files,
             run=run_result(design, evaluation, stopwatch) if evaluation else None,
         )
@@ -100,18 +103,26 @@ def export(
 
 
 def _write_shapes(
-    folder: Path, chosen: list[str], sectors: Sequence[Sector], tolerance: float, reshape: "Reshape | None"
+    folder: Path,
+    chosen: list[str],
+    sectors: Sequence[Sector],
+    tolerance: float,
+    reshape: "Reshape | None",
+    channels: Channels | None,
 ) -> None:
     if "step" in chosen:
         from toothmesh.geometry.cad_files import step_file
-        from toothmesh.geometry.solids import build_solid
+        from toothmesh.geometry.solids import build_solid, drilled
 
-        (folder / _FILES["step"][0]).write_bytes(step_file([build_solid(sector, reshape) for sector in sectors]))
+        solids = [build_solid(replace(sector, inserts={}) if channels else sector, reshape) for sector in sectors]
+        if channels:
+            solids[0] = drilled(solids[0], channels)
+        (folder / _FILES["step"][0]).write_bytes(step_file(solids))
     if "stl" in chosen:
         for name, sector in zip(_FILES["stl"], sectors, strict=True):
             write_stl(folder / name, sector, tolerance)
     if "dxf" in chosen:
-        write_dxf(folder / _FILES["dxf"][0], sectors, tolerance)
+        write_dxf(folder / _FILES["dxf"][0], sectors, tolerance, channels)
     if "csv" in chosen:
         write_csv(folder / _FILES["csv"][0], profile_rows(sectors, tolerance))
 

@@ -5,12 +5,16 @@ import os
 import numpy as np
 
 from toothmesh.case_file import CaseSource, load_case
-from toothmesh.design import design_from
+from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
-from toothmesh.output import RESULTS, Output, write_results
-from toothmesh.postproc.geometry_figures import geometry_figures, hertz_figures, path_point, reduced_radius
+from toothmesh.geometry.facets import section_polygon
+from toothmesh.geometry.sector import Sector, centred_teeth
+from toothmesh.geometry.statics import Loading
+from toothmesh.output import REPORT, RESULTS, Output, write_results
+from toothmesh.postproc.geometry_figures import hertz_figures, path_point, reduced_radius
 from toothmesh.postproc.iso_figures import iso_figures
-from toothmesh.postproc.results import GeometryResult, HertzFigures
+from toothmesh.postproc.path_figures import curvature_warnings
+from toothmesh.postproc.results import GeometryResult, HertzFigures, PathPoint
 
 _PATH_POINTS = 41
 
@@ -20,7 +24,7 @@ def describe(
 ) -> GeometryResult:
     """Dimensions, path of contact, curvature, sliding and Hertz, with no finite elements.
 
-    A fault such as interference is a warning here. With `output`, results.json is written to that folder.
+    A fault such as interference is a warning here. With `output`, the results and a report are written to that folder.
     """
     design = design_from(load_case(case))
     pair, warnings = design.pair, [*design.warnings, *map(str, design.faults)]
@@ -30,17 +34,46 @@ def describe(
         if design.case.load.torque is not None:
             loading = design.loading
             hertz = hertz_figures(pair, loading)
+            warnings += curvature_warnings(pair, loading.rotation, hertz.half_width)
     except InputError as error:
         warnings.append(str(error))
     result = GeometryResult(
         case=design.case,
         warnings=warnings,
-        geometry=geometry_figures(pair, loading),
+        geometry=design.figures(loading),
         iso=iso_figures(pair, loading),
         hertz=hertz,
-        path=[path_point(pair, rotation, loading) for rotation in np.linspace(*pair.path_ends, _PATH_POINTS)],
+        path=_path(design, loading),
+        involute_path=_involute_path(design, loading),
+        outlines=[_outline(design, gear) for gear in (0, 1)],
     )
     if output is not None:
-        with Output(output, [RESULTS], overwrite).staged() as folder:
-            write_results(folder, result)
+        with Output(output, [RESULTS, REPORT], overwrite).staged() as folder:
+            write_results(folder, result, report=True)
     return result
+
+
+def _path(design: Design, loading: Loading | None) -> list[PathPoint]:
+    return [
+        path_point(design.pair, rotation, loading) for rotation in np.linspace(*design.pair.path_ends, _PATH_POINTS)
+    ]
+
+
+def _involute_path(design: Design, loading: Loading | None) -> list[PathPoint] | None:
+    """Of the involute pair with the same teeth, tips and pressure angle."""
+    if design.tools.flank.is_straight:
+        return None
+    profile = design.case.profile.model_dump(include={"pressure_angle", "addendum"})
+    try:
+        return _path(
+            design_from(load_case({"pair": design.case.to_dict()["pair"] | {"rim": None}, "profile": profile})), loading
+        )
+    except InputError:
+        return None
+
+
+def _outline(design: Design, gear: int) -> list[tuple[float, float]]:
+    """Three teeth, in mesh."""
+    sector = Sector("", design.pair.gears[gear], centred_teeth(3), design.pair.placements(design.drawn_rotation)[gear])
+    polygon = section_polygon(sector, 3e-3 * design.pair.module)
+    return sector.placement.to_pair(polygon.points[polygon.loops[0]]).round(5).tolist()

@@ -6,10 +6,11 @@ from toothmesh.case import Case, ModificationSection
 from toothmesh.errors import InputError
 from toothmesh.geometry.lead import Lead
 from toothmesh.geometry.pair import GEAR_NAMES, GearPair
-from toothmesh.geometry.relief import Relief
+from toothmesh.geometry.relief import Notch, Relief
+from toothmesh.postproc.geometry_figures import double_convex_zone
 
 _LEAD_KEYS = ("lead_crowning", "end_relief", "lead_misalignment")
-_DEPTH_KEYS = ("tip_relief", "root_relief", "profile_crowning", *_LEAD_KEYS)
+_DEPTH_KEYS = ("tip_relief", "root_relief", "profile_crowning", "double_convex_relief", *_LEAD_KEYS)
 # µm for each mm of module
 _SHALLOWEST, _DEEPEST = 0.02, 50.0
 
@@ -54,6 +55,8 @@ def lead_of(given: ModificationSection, widths: tuple[float, float], gear: int) 
 
 
 def reliefs_of(given: ModificationSection, unrelieved: GearPair, gear: int) -> tuple[Relief, ...]:
+    if not any(getattr(given, key)[gear] for key in _DEPTH_KEYS if key not in _LEAD_KEYS):
+        return ()
     tooth = unrelieved.teeth[gear]
 
     def roll_at(rotation: float) -> float:
@@ -84,4 +87,10 @@ def reliefs_of(given: ModificationSection, unrelieved: GearPair, gear: int) -> t
         reliefs.append(Relief(depth / 1000, start, end, 1 if given.relief_shape == "linear" else 2))
     if crowning := given.profile_crowning[gear]:
         reliefs += [Relief(crowning / 1000, (root + tip) / 2, end, 2) for end in (root, tip)]
+    if depth := given.double_convex_relief[gear]:
+        zone = double_convex_zone(unrelieved)
+        if zone is None or zone[0] <= first or zone[1] >= last:
+            cause = "these flanks have no double-convex zone inside their path"
+            raise InputError("modification.double_convex_relief", cause, "Use it on two-sided evolute teeth")
+        reliefs.append(Notch(depth / 1000, roll_at(zone[0]), roll_at(zone[1]), 2))
     return tuple(reliefs)

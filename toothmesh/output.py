@@ -86,11 +86,15 @@ class Output:
 
 
 def write_results(
-    folder: Path, result: "Result", evaluation: "Evaluation | None" = None, images: dict[str, bytes] | None = None
+    folder: Path,
+    result: "Result",
+    evaluation: "Evaluation | None" = None,
+    images: dict[str, bytes] | None = None,
+    report: bool = False,
 ) -> None:
-    """results.json and, for a solved position, the report. `images` are field plots that are drawn already."""
+    """results.json and, for a solved position or if asked, the report. `images` are plots drawn already."""
     (folder / RESULTS).write_text(result.to_json(), encoding="utf-8")
-    if evaluation is not None:
+    if report or evaluation is not None:
         from toothmesh.postproc.report import report_html
 
         (folder / REPORT).write_text(report_html(result, evaluation, images), encoding="utf-8")

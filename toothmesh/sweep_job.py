@@ -10,7 +10,6 @@ from typing import Any
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.errors import InputError
 from toothmesh.output import REPORT, RESULTS, Output, write_results
-from toothmesh.postproc.report import report_html
 from toothmesh.postproc.results import CycleResult, GeometryResult, Result, RunResult, SweepFigures, SweepResult
 from toothmesh.postproc.spreadsheet import Row, flattened, write_csv
 from toothmesh.stopwatch import Progress, Stage
@@ -19,7 +18,7 @@ from toothmesh.sweep_cluster import COMMANDS, Outcome, outcomes
 
 _TABLE, _JOURNAL = "sweep.csv", "cases"
 _RESULT_TYPES: dict[str, type[Result]] = {"run": RunResult, "cycle": CycleResult, "geometry": GeometryResult}
-_NOT_TABULATED: Any = {"format": True, "case": True, "checks": True, "geometry": {"points"}}
+_NOT_TABULATED: Any = {"format": True, "case": True, "checks": True, "geometry": {"points"}, "outlines": True}
 
 
 def sweep(
@@ -95,8 +94,7 @@ def sweep(
     result = SweepResult(case=base, warnings=[*failures[:10], *more], sweep=figures)
     with target.staged() as folder:
         write_csv(folder / _TABLE, rows)
-        write_results(folder, result)
-        (folder / REPORT).write_text(report_html(result, None), encoding="utf-8")
+        write_results(folder, result, report=True)
     with Output(journal, [marker], overwrite=True).staged() as folder:
         (folder / marker).write_text(fingerprint(result.to_json()), encoding="utf-8")
     return result

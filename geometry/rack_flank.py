@@ -1,0 +1,103 @@
+"""A rack's working flank, as a piecewise polynomial. Lengths are in modules.
+
+`height` runs from the rack's datum line away from the gear being cut, so the tool's tip is at negative heights.
+`offset(height)` is how far the flank leans towards the centre line of the gear's tooth.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import polynomial
+
+from toothmesh.arrays import Floats
+
+# From a quintic's shortfall in value, slope and second derivative at 1 to its three highest coefficients.
+_QUINTIC = np.linalg.inv([[1, 1, 1], [3, 4, 5], [6, 12, 20]])
+
+
+@dataclass(frozen=True)
+class RackFlank:
+    """Piece i is a polynomial in (height - origins[i]), lowest power first. It begins at joints[i - 1]."""
+
+    pieces: tuple[tuple[float, ...], ...]
+    origins: tuple[float, ...] = (0.0,)
+    joints: tuple[float, ...] = ()
+
+    @classmethod
+    def polynomial(cls, coefficients: Sequence[float]) -> "RackFlank":
+        """offset = coefficients[0] * height + coefficients[1] * height^2 + ..."""
+        return cls(((0.0, *coefficients),))
+
+    @classmethod
+    def straight(cls, pressure_angle: float) -> "RackFlank":
+        return cls.polynomial([math.tan(pressure_angle)])
+
+    @classmethod
+    def through(cls, height: Floats, offset: Floats, slope: Floats, bend: Floats) -> "RackFlank":
+        """Quintics between ascending samples of the offset and its two derivatives, and straight beyond them.
+
+        A height given twice lets the curvature jump there.
+        """
+        kept = np.flatnonzero(np.diff(height) > 0)
+        step = np.diff(height)[kept]
+        low = np.array([offset[kept], slope[kept] * step, bend[kept] * step**2 / 2])
+        reached = np.array([low.sum(axis=0), low[1] + 2 * low[2], 2 * low[2]])
+        wanted = np.array([offset[kept + 1], slope[kept + 1] * step, bend[kept + 1] * step**2])
+        inner = (np.vstack([low, _QUINTIC @ (wanted - reached)]) / step ** np.arange(6)[:, None]).T
+        first, last = ((offset[end], slope[end], 0.0, 0.0, 0.0, 0.0) for end in (0, -1))
+        starts = (*height[kept].tolist(), float(height[-1]))
+        return cls((first, *map(tuple, inner.tolist()), last), (starts[0], *starts), starts)
+
+    def complement(self) -> "RackFlank":
+        """The flank of the tool for the mate, which fits this one as a mould fits its casting."""
+        pieces = tuple(
+            tuple(c * (-1) ** (power + 1) for power, c in enumerate(piece)) for piece in reversed(self.pieces)
+        )
+        return RackFlank(pieces, tuple(-o for o in reversed(self.origins)), tuple(-j for j in reversed(self.joints)))
+
+    @cached_property
+    def is_straight(self) -> bool:
+        return not any(any(piece[2:]) for piece in self.pieces)
+
+    def offset(self, height: Floats, derivative: int = 0) -> Floats:
+        table = self._derivatives[derivative]
+        if not self.joints:
+            local, coefficients = height, table[:, 0]
+        else:
+            piece = np.searchsorted(self._joints, height, side="right")
+            local, coefficients = height - self._origins[piece], table[:, piece]
+        value = coefficients[-1] + 0 * local
+        for coefficient in coefficients[-2::-1]:
+            value = value * local + coefficient
+        return value
+
+    def angle(self, height: Floats) -> Floats:
+        """The local pressure angle."""
+        return np.arctan(self.offset(height, 1))
+
+    def curvature(self, height: Floats) -> Floats:
+        """Positive where the rack is concave."""
+        return self.offset(height, 2) * np.cos(self.angle(height)) ** 3
+
+    def full_rounding(self, height: float | Floats) -> tuple[Floats, Floats]:
+        """Radius and depth of the one arc that leaves the flank at `height` and closes the tool's tip."""
+        at = np.asarray(height)
+        angle = self.angle(at)
+        radius = (math.pi / 4 + self.offset(at)) / np.cos(angle)
+        return radius, radius * (1 - np.sin(angle)) - at
+
+    @cached_property
+    def _derivatives(self) -> list[Floats]:
+        table = np.array(self.pieces).T
+        return [np.asarray(polynomial.polyder(table, order), dtype=float) for order in range(3)]
+
+    @cached_property
+    def _joints(self) -> Floats:
+        return np.array(self.joints)
+
+    @cached_property
+    def _origins(self) -> Floats:
+        return np.array(self.origins)

@@ -1,0 +1,123 @@
+"""A case as a function of a few of its keys: the figures of each design, and its margin to each limit."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from toothmesh.case import Case
+from toothmesh.case_file import known_key, load_case
+from toothmesh.design import design_from
+from toothmesh.errors import InputError
+from toothmesh.geometry.faults import clearances, interference_margin
+from toothmesh.postproc.geometry_figures import double_convex_height
+from toothmesh.postproc.path_figures import worst_on_path
+
+Ranges = Mapping[str, tuple[float, float]]
+
+_SHIFTS = {"pair.profile_shift.pinion": (-0.8, 1.2), "pair.profile_shift.wheel": (-0.8, 1.2)}
+_USUAL_RANGES: dict[str, Ranges] = {
+    "involute": _SHIFTS,
+    "evolute": {"profile.k": (2, 5), "profile.pressure_angle": (15, 20)},
+    "evolute-ode": {"profile.k": (2, 20), "profile.pressure_angle": (12, 28)},
+}
+_WHOLE_NUMBERS = ("pair.teeth", "mesh.", "cycle.", "channels.count")
+_NOMINAL_TORQUE = 100.0
+
+
+@dataclass(frozen=True)
+class Appraisal:
+    figures: dict[str, float]
+    margins: dict[str, float]
+    """Each is negative where its limit is broken, and smooth enough to draw or follow."""
+
+    @property
+    def is_allowed(self) -> bool:
+        return min(self.margins.values()) >= 0
+
+
+class DesignSpace:
+    def __init__(self, case: Case, ranges: Ranges | None) -> None:
+        if not ranges and case.profile.kind not in _USUAL_RANGES:
+            raise InputError(
+                "--vary",
+                f"{case.profile.kind} teeth have no usual plane",
+                "Name the keys, as in profile.addendum=0.6:1",
+            )
+        self.ranges = {known_key(key): ends for key, ends in (ranges or _USUAL_RANGES[case.profile.kind]).items()}
+        for key, ends in self.ranges.items():
+            if not (
+                len(ends) == 2
+                and all(isinstance(end, int | float) for end in ends)
+                and -math.inf < ends[0] < ends[1] < math.inf
+            ):
+                raise InputError("--vary", f"{key} has no range of numbers", "Write it as KEY=LOW:HIGH")
+        self.warnings, changes = [], dict[str, object]()
+        if any(key.startswith(("pair.profile_shift", "pair.teeth", "pair.module")) for key in self.ranges):
+            for key in ("centre_distance", "tip_diameter"):
+                if getattr(case.pair, key) is not None and not any(
+                    varied.startswith(f"pair.{key}") for varied in self.ranges
+                ):
+                    changes[f"pair.{key}"] = None
+                    self.warnings.append(f"pair.{key} is left to follow the keys that vary.")
+        if case.load.torque is None:
+            changes["load.torque"] = _NOMINAL_TORQUE
+            self.warnings.append(f"The case has no torque, so pressures are for {_NOMINAL_TORQUE:g} N m.")
+        self.case = load_case(case, changes)
+        self._data = self.case.to_dict()
+        self.last_refusal: InputError | None = None
+
+    def values(self, point: Sequence[float]) -> dict[str, float]:
+        return {
+            key: round(at) if key.startswith(_WHOLE_NUMBERS) else float(at)
+            for key, at in zip(self.ranges, point, strict=True)
+        }
+
+    def case_at(self, point: Sequence[float]) -> Case:
+        return load_case(self._data, self.values(point))
+
+    def appraise(self, point: Sequence[float]) -> Appraisal | None:
+        """None where the gears cannot be made at all."""
+        try:
+            design = design_from(self.case_at(point))
+            pair, limits, module = design.pair, design.case.limits, design.pair.module
+            pressure, sliding = worst_on_path(pair, design.loading_at(pair.path_ends[0]))
+        except InputError as error:
+            self.last_refusal = error
+            return None
+        figures = {
+            "pressure": pressure,
+            "sliding_pinion": float(sliding[0]),
+            "sliding_wheel": float(sliding[1]),
+            "contact_ratio": pair.contact_ratio,
+            "clearance": min(clearances(pair)) / module,
+            "double_convex_height": double_convex_height(pair),
+            "tip_thickness": min(tooth.tip_thickness for tooth in pair.teeth) / module,
+        }
+        margins = {
+            name: figures[name] - getattr(limits, name) for name in ("contact_ratio", "clearance", "tip_thickness")
+        }
+        if limits.double_convex_height is not None:
+            margins["double_convex_height"] = limits.double_convex_height - figures["double_convex_height"]
+        if not limits.allow_undercut:
+            generators = [tooth.generator for tooth in pair.teeth]
+            margins["undercut"] = min(float(g.regularity(np.asarray(g.rack.flank_end))) for g in generators) / module
+        margins["interference"] = interference_margin(pair) / module
+        return Appraisal(figures, margins)
+
+    def nothing_exists(self) -> InputError:
+        return self.last_refusal or InputError("--vary", "no design in these ranges exists", "Change the ranges")
+
+
+def parse_ranges(texts: Sequence[str]) -> dict[str, tuple[float, float]]:
+    """From texts such as `profile.k=2:5`."""
+    ranges = {}
+    for text in texts:
+        key, _, ends = text.partition("=")
+        try:
+            low, high = map(float, ends.split(":"))
+        except ValueError:
+            raise InputError("--vary", f"{text!r} is not KEY=LOW:HIGH", "Write, say, profile.k=2:5") from None
+        ranges[key] = low, high
+    return ranges
