@@ -40,7 +40,7 @@ class CadJob:
     ) -> None:
         if self._process is not None and self._process.returncode is None:
             self._process.kill()
-            self._process.wait()
+            self._process.communicate()
 
     def result(self, sectors: Sequence[Sector], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:
         """As `cad_files.checked_step`."""

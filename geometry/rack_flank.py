@@ -7,7 +7,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.polynomial import polynomial
@@ -64,6 +64,9 @@ class RackFlank:
 
     def offset(self, height: Floats, derivative: int = 0) -> Floats:
         table = self._derivatives[derivative]
+        if not self.joints and not np.ndim(height):
+            # Root finders call this with single numbers, on which plain floats are ten times faster.
+            return np.asarray(reduce(lambda value, c: value * float(height) + c, table[::-1, 0].tolist()))
         if not self.joints:
             local, coefficients = height, table[:, 0]
         else:

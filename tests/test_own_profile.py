@@ -82,6 +82,7 @@ def test_point_files_as_people_save_them(text):
         ("1,5,2,5\n", "line 1 .* semicolons"),
         ("x,y\n1,2\n3,n/a\n", "line 3"),
         ("x,y\n1,5,2,5\n", "line 2"),
+        ("x,y\nNaN,2\n3,4\n", "line 2"),
         ("", "no rows"),
     ],
 )

@@ -57,6 +57,24 @@ def test_a_table_of_cycles_on_a_scheduler(cluster, tmp_path):
     assert [row["cycle.mean_efficiency"] for row in result.sweep.rows] == approx([1, 0.98], abs=0.005)
 
 
+def test_kinds_of_profile_as_a_table(cluster, tmp_path):
+    (tmp_path / "rack.csv").write_text("".join(f"{x},{0.36397 * x}\n" for x in range(-5, 6)))
+    rows = [
+        "involute;;;",
+        "polynomial;[0.36397];;",
+        "velocity;;;",
+        f"points;;{tmp_path / 'rack.csv'};rack",
+        "evolute-ode;;;",
+    ]
+    (tmp_path / "kinds.csv").write_text(
+        "\n".join(["profile.kind;profile.coefficients;profile.points;profile.points_of", *rows])
+    )
+    case = toothmesh.load_case("reference", {"mesh.model": "plane-strain"})
+    result = toothmesh.sweep(case, tmp_path, table=tmp_path / "kinds.csv", scheduler=cluster.scheduler_address)
+    # At the pitch point the reduced radius depends on the pressure angle alone.
+    assert [row["contact.pressure"] for row in result.sweep.rows] == approx([416.0] * 5, rel=0.01)
+
+
 def test_an_interrupted_sweep_resumes_and_another_is_not_overwritten(cluster, tmp_path):
     def interrupt(stage):
         if stage.done == 2:

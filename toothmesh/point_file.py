@@ -1,6 +1,7 @@
 """Reads two columns of numbers from a CSV file, as people and programs save one."""
 
 import re
+import unicodedata
 
 from toothmesh.errors import InputError
 
@@ -12,9 +13,10 @@ def parse_columns(text: str, source: str, names: tuple[str, str]) -> list[tuple[
     columns: list[int] | None = None
     header: list[str] = []
     rows: list[tuple[float, float]] = []
-    for number, line in enumerate(text.replace("\N{MINUS SIGN}", "-").split("\n"), 1):
-        cells = _cells(line)
-        titles = [re.split(r"[ (\[/]|_mm$", cell.lower())[0] for cell in cells]
+    lines = unicodedata.normalize("NFKC", text).replace("\N{MINUS SIGN}", "-").split("\n")
+    first = next((index for index, line in enumerate(lines) if set(names) <= set(_titles(line))), 0)
+    for number, line in enumerate(lines[first:], first + 1):
+        cells, titles = _cells(line), _titles(line)
         if all(name in titles for name in names):
             columns, header = [titles.index(name) for name in names], titles
             continue
@@ -22,18 +24,17 @@ def parse_columns(text: str, source: str, names: tuple[str, str]) -> list[tuple[
         labels = dict(zip(header, cells, strict=False))
         # toothmesh's own export lists both gears, and their fillets.
         if (
-            line.lstrip().startswith("#")
+            re.match(r"\s*#(?![A-Z/0]+[!?,;])", line)
             or labels.get("gear", "pinion") != "pinion"
             or labels.get("part", "flank") != "flank"
         ):
             continue
         filled = [index for index, cell in enumerate(cells) if cell]
         chosen = columns or filled
-        if not any(numeric) or (not rows and not all(index < len(cells) and numeric[index] for index in chosen)):
-            if rows and len(filled) > 1:
-                raise InputError(
-                    source, f"line {number} ({line.strip()[:40]!r}) is not a point", "Correct or remove it"
-                )
+        if not any(numeric) and not (rows and len(filled) > 1):
+            continue
+        # Before any header or point, a line with words in it is a title.
+        if not (rows or columns or all(numeric[index] for index in filled)) and not re.search("[;\t|,]", line):
             continue
         if (
             len(chosen) != 2
@@ -45,11 +46,16 @@ def parse_columns(text: str, source: str, names: tuple[str, str]) -> list[tuple[
                 f"line {number} ({line.strip()[:40]!r}) does not hold just {names[0]} and {names[1]}",
                 f"Head the columns {names[0]} and {names[1]}, and separate them by semicolons if decimals have commas",
             )
-        first, second = (float(cells[index].replace(",", ".")) for index in chosen)
-        rows.append((first, second))
+        x, y = (float(cells[index].replace(",", ".")) for index in chosen)
+        rows.append((x, y))
     if not rows:
         raise InputError(source, "it holds no rows of numbers", f"Give two columns, {names[0]} and {names[1]}")
     return rows
+
+
+def _titles(line: str) -> list[str]:
+    """A header's names, without their units."""
+    return [re.split(r"[ (\[/]|_mm$", cell.lower())[0] for cell in _cells(line)]
 
 
 def _cells(line: str) -> list[str]:

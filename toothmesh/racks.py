@@ -176,6 +176,10 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
             "a velocity law fixes the flanks about the pitch point",
             "Use pair.tip_diameter instead",
         )
+    if profile.speeds and case.profile.law not in (None, "table"):
+        raise InputError(
+            "profile.speeds", f"a {profile.law} law has no table", 'Remove it, or set profile.law = "table"'
+        )
     radii = [pair.module * teeth / 2 for teeth in pair.teeth]
     profile, law, span = _law(profile, radii[0], radii[0] / radii[1])
     synthesis = synthesise(law, (radii[0], -radii[1]), gear=1 if profile.law_gear == "pinion" else 2, span=span)

@@ -2,7 +2,6 @@
 
 import os
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,14 +11,14 @@ from toothmesh.analysis import Analysis, analyse, first_plan
 from toothmesh.arrays import Floats
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
-from toothmesh.errors import InputError
 from toothmesh.geometry.cad_process import CadJob
 from toothmesh.meshing.pair_mesh import PairMesh
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.evaluation import Evaluation, evaluate
 from toothmesh.postproc.iso_figures import iso_figures
-from toothmesh.postproc.probes import margin, probe
-from toothmesh.postproc.results import Probe, RunResult
+from toothmesh.postproc.probes import margin
+from toothmesh.postproc.results import RunResult
+from toothmesh.probing import check_probes, solve_probes
 from toothmesh.solve.cores import allowed_cores, serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch
 
@@ -45,7 +44,7 @@ def run(
     Raises `InputError` for bad input, and `SolutionError` if no trustworthy solution is found.
     """
     design = design_from(load_case(case))
-    _check_probes(design)
+    check_probes(design)
     plan, stopwatch = first_plan(design), Stopwatch(progress)
     target = None if output is None else Output(output, [RESULTS, REPORT, _STEP, _VTU, _PRESSURE, _STRESS], overwrite)
     in_3d = plan.settings.three_dimensional
@@ -64,7 +63,7 @@ def run(
                 step, deviation = _checked_step(analysis, cad, reshape)
             if folder:
                 (folder / _STEP).write_bytes(step)
-        probes = _probes(design, evaluation, stopwatch, reshape)
+        probes = solve_probes(design, evaluation, stopwatch, reshape)
         result = run_result(design, evaluation, stopwatch, deviation).model_copy(update={"probes": probes})
         if folder:
             write_results(folder, result, evaluation, images)
@@ -96,30 +95,6 @@ def solve_warnings(design: Design, pressure: float | None) -> list[str]:
             f"The pressure of {pressure:.0f} MPa exceeds the allowable {design.case.material.allowable_pressure:g} MPa."
         )
     return warnings
-
-
-def _check_probes(design: Design) -> None:
-    asked, width = design.case.probes, design.pair.common_width
-    if max(asked.stations or (0,)) > width:
-        raise InputError(
-            "probes.stations", f"one is beyond the face of {width:g} mm", "Give mm from the end of the common face"
-        )
-    if asked.leshenko_formula and not (design.tools.flank.is_straight and design.pair.speed_ratio == 1):
-        raise InputError("probes.leshenko_formula", "it is for two equal involute gears", "Turn it off")
-    for position in asked.positions or ():
-        design.rotation_at(position)
-
-
-def _probes(design: Design, own: Evaluation, stopwatch: Stopwatch, reshape: "Reshape | None") -> list[Probe] | None:
-    case = design.case
-    if not (case.probes.positions or case.probes.stations or case.probes.leshenko_formula):
-        return None
-    probes = []
-    for position in case.probes.positions or (case.load.position,):
-        there = replace(design, case=load_case(case, {"load.position": position}))
-        same = position == case.load.position
-        probes += probe(case, own if same else evaluate(analyse(first_plan(there), stopwatch, reshape).positions[0]))
-    return probes
 
 
 def _write_fields(evaluation: Evaluation, folder: Path) -> dict[str, bytes]:
