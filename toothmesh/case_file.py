@@ -124,15 +124,15 @@ def known_key(key: str) -> str:
 
 
 def _for_one_gear(data: Mapping[str, Any], path: list[str], value: Any) -> list[Any]:
-    """Both gears' values of a key, with one replaced. Where the other has no value yet, it gets the same."""
+    """Both gears' values of a key, with one replaced."""
     known_key(".".join(path))
     current: Any = data
     for part in path[:2]:
         entries = current.items() if isinstance(current, Mapping) else ()
         current = next((entry for name, entry in entries if canonical_key(name) == part), None)
     field = _SECTIONS[path[0]].model_fields[path[1]]
-    if current is None:
-        current = field.default if isinstance(field.default, tuple) else value
+    if current is None and (current := field.default) is None:
+        raise InputError(".".join(path), "the other gear has no value for it", f"Set {path[0]}.{path[1]} for both")
     both = [current[0], current[-1]] if isinstance(current, list | tuple) and current else [current, current]
     both[_GEARS.index(path[2])] = value
     return both

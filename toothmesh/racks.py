@@ -193,7 +193,7 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
                 "pair.tip_diameter" if pair.tip_diameter else "profile.addendum",
                 f"the law gives the {name} an addendum of at most {reached.max():.3f} mm, "
                 f"where {synthesis.limits[gear]}",
-                f"Use {math.floor(reached.max() / pair.module * 100) / 100} modules or less, or another law",
+                "Use shorter teeth, or another law",
             )
         # A little past the path's end the rack goes on straight, to make room for the root.
         needed = curves.time[np.argmax(reached >= addendum)]
