@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toothmesh.arrays import Floats, Indices, cross, length, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, Indices, cross, dot, length, polar, rotate
+from toothmesh.geometry.gear import Gear
 from toothmesh.geometry.sector import Sector
 from toothmesh.geometry.tooth import Tooth
 
@@ -38,8 +39,8 @@ def side_stations(tooth: Tooth, tolerance: float) -> Floats:
 
 
 def _arc_angles(radius: float, start: float, end: float, tolerance: float) -> Floats:
-    step = min(2 * math.acos(max(1 - 0.9 * tolerance / radius, 0.0)), 0.2)
-    return np.linspace(start, end, 1 + math.ceil((end - start) / step))
+    step = min(2 * math.acos(max(1 - 0.9 * tolerance / abs(radius), 0.0)), 0.2)
+    return np.linspace(start, end, 1 + math.ceil(abs(end - start) / step))
 
 
 def section_polygon(sector: Sector, tolerance: float) -> Polygon:
@@ -67,9 +68,9 @@ def section_polygon(sector: Sector, tolerance: float) -> Polygon:
     # The rim is a strip between the root circle and the bore, taken in order of angle.
     at_root = np.concatenate([np.arange(foot + 1), np.arange(period - foot, period)])
     root = np.append((starts[:, None] + at_root).ravel(), len(outer) - 1)
-    root_angles = sector.cut_angles[0] + np.unwrap(polar_angle(rotate(outer[root], -sector.cut_angles[0])))
+    root_angles = sector.cut_angles[0] + np.unwrap(tooth.generator.angle_of(rotate(outer[root], -sector.cut_angles[0])))
     middles = np.concatenate([(angles[1:] + angles[:-1]) / 2 for angles in (root_angles, bore_angles)])
-    along_root = np.argsort(middles) < len(root) - 1
+    along_root = np.argsort(tooth.generator.sign * middles) < len(root) - 1
     i, j = np.cumsum(along_root), np.cumsum(~along_root)
     rim = np.column_stack([root[i - along_root], np.where(along_root, root[i], bore[j]), bore[j - ~along_root]])
 
@@ -82,17 +83,38 @@ def section_polygon(sector: Sector, tolerance: float) -> Polygon:
     return Polygon(points, [np.arange(len(outer) - 1), bore[-2::-1]], closed[triangles])
 
 
+def _levels(gear: Gear, polygon: Polygon, tolerance: float) -> Floats:
+    """So close that the triangles between them, on one tooth and on the bore, are within half the tolerance."""
+    loop = polygon.points[polygon.loops[0]]
+    edges = np.stack([loop[:-1], loop[1:]])
+    generator = gear.tooth.generator
+    on_tooth = (np.abs(generator.angle_of(edges)) <= abs(gear.tooth.pitch_angle) / 2 + 1e-9).all(axis=0)
+    # The cut faces are left out: a twisted one would need a hundred times the triangles.
+    edges = edges[:, on_tooth & (np.ptp(generator.angle_of(edges), axis=0) > 1e-9)]
+    bore = polar(gear.bore_radius, _arc_angles(gear.bore_radius, 0.0, 1.0, 0.4 * tolerance)[:2])
+    edges, pieces, steps = np.concatenate([edges, bore[:, None]], axis=1), gear.pieces, 1
+    while True:
+        levels = np.interp(np.arange(2 * steps * (len(pieces) - 1) + 1) / (2 * steps), np.arange(len(pieces)), pieces)
+        grid = np.concatenate(np.broadcast_arrays(edges[:, :, None], levels[:, None]), axis=-1)[..., :3]
+        start, end = gear.warp(grid)
+        normals = np.cross(end[:, 1::2] - start[:, 1::2], start[:, 2::2] - start[:, :-2:2])
+        sag = (start[:, 1::2] + end[:, 1::2] - start[:, :-2:2] - end[:, 2::2]) / 2
+        if (excess := (np.abs(dot(sag, normals)) / length(normals)).max() / (0.45 * tolerance)) <= 1:
+            return levels[::2]
+        steps = math.ceil(steps * max(math.sqrt(excess), 1.1))
+
+
 def closed_surface(sector: Sector, tolerance: float) -> tuple[Floats, Indices]:
     """Points in mesh position, and triangles that face outwards."""
-    lead = sector.gear.lead
-    # A share of the tolerance is left for the chords along a crowned face.
-    polygon = section_polygon(sector, tolerance if lead.is_straight else 0.7 * tolerance)
-    steps = 1 if lead.is_straight else 2 + math.ceil(math.sqrt((lead.crowning + lead.end_relief) / (0.3 * tolerance)))
-    levels = np.interp(np.arange(steps * (len(lead.breaks) - 1) + 1) / steps, np.arange(len(lead.breaks)), lead.breaks)
+    gear = sector.gear
+    is_prism = gear.is_spur and gear.lead.is_straight
+    # A share of the tolerance is left for the chords along the face.
+    polygon = section_polygon(sector, tolerance if is_prism else 0.4 * tolerance)
+    levels = gear.lead.breaks if is_prism else _levels(gear, polygon, tolerance)
     count = len(polygon.points)
     points = np.column_stack([np.tile(polygon.points, (len(levels), 1)), np.repeat(levels, count)])
     start = np.concatenate(polygon.loops) + count * np.arange(len(levels) - 1)[:, None]
     end = np.concatenate([np.roll(loop, -1) for loop in polygon.loops]) + count * np.arange(len(levels) - 1)[:, None]
     walls = np.stack([start, end, end + count, start, end + count, start + count], axis=-1).reshape(-1, 3)
     caps = [polygon.triangles[:, ::-1], polygon.triangles + count * (len(levels) - 1)]
-    return sector.placement.to_pair(lead.warp(points, sector.tooth)), np.concatenate([walls, *caps])
+    return sector.placement.to_pair(gear.warp(points)), np.concatenate([walls, *caps])

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from toothmesh.arrays import Floats, Indices, dot, length, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, Indices, dot, length, polar, rotate
 from toothmesh.geometry.tooth import Tooth
 
 _ROW_GROWTH = 1.25
@@ -78,7 +78,7 @@ class Insert:
         points = straight + (1 - mean_depth) * flank_sag + mean_depth * inner_sag
         if self.ends_on_tip:
             on_land = (i == self.columns) & (k == self.columns)
-            points[on_land] = polar(self.tooth.tip_radius, polar_angle(points[on_land]))
+            points[on_land] = polar(self.tooth.tip_radius, self.tooth.generator.angle_of(points[on_land]))
         return points
 
     def quadratic_grid(self) -> Floats:
@@ -164,7 +164,7 @@ def _wing(size: float, reach: float) -> Floats:
 
 def _inner_points(tooth: Tooth, low: float, high: float, depth: float) -> Floats:
     s = np.linspace(low, high, 3 + 2 * min(int((high - low) / depth / 6), 20))
-    flank = tooth.side(s).points
+    flank, radius_of = tooth.side(s).points, tooth.generator.radius_of
     # Square to a chord, not to the flank, whose normals may cross within the depth.
     along = np.gradient(flank, axis=0) if len(s) > 3 else np.tile(flank[2] - flank[0], (3, 1))
     along /= length(along)[:, None]
@@ -174,6 +174,6 @@ def _inner_points(tooth: Tooth, low: float, high: float, depth: float) -> Floats
         on_land = rotate(flank[-1], -depths[-1] / tooth.tip_radius) - flank[-1]
         offsets += along * dot(on_land, along[-1]) * np.linspace(0, 1, len(s))[:, None]
         offsets[-1] = on_land
-    elif (overhang := length(flank[-1] + offsets[-1]) - length(flank[-1])) > 0:
-        offsets[-1] -= overhang * flank[-1] / length(flank[-1])
+    elif (overhang := radius_of(flank[-1] + offsets[-1]) - radius_of(flank[-1])) > 0:
+        offsets[-1] -= overhang * flank[-1] / radius_of(flank[-1])
     return flank + offsets

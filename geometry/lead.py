@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toothmesh.arrays import Floats, length, polar_angle, rotate
+from toothmesh.arrays import Floats, rotate
 from toothmesh.geometry.tooth import Tooth
 
 
@@ -39,12 +39,13 @@ class Lead:
         if self.is_straight:
             return points
         side = tooth.side(np.linspace(tooth.fillet.s[0], tooth.s_tip, 400)).points
-        radius, root = length(points[..., :2]), tooth.generator.root_radius
-        from_centre = (polar_angle(points) + tooth.pitch_angle / 2) % tooth.pitch_angle - tooth.pitch_angle / 2
-        outwards = from_centre / np.interp(radius, length(side), polar_angle(side))
+        generator = tooth.generator
+        radius, root = generator.radius_of(points), generator.root_radius
+        from_centre = (generator.angle_of(points) + tooth.pitch_angle / 2) % tooth.pitch_angle - tooth.pitch_angle / 2
+        outwards = from_centre / np.interp(radius, generator.radius_of(side), generator.angle_of(side))
         height = np.clip((radius - root) / (tooth.form_radius - root), 0.0, 1.0)
         depth = outwards * self._thinning(points[..., 2]) + self._lean(points[..., 2])
-        return rotate(points, -depth * height**2 * (3 - 2 * height) / tooth.generator.base_radius)
+        return rotate(points, -depth * height**2 * (3 - 2 * height) / generator.base_radius)
 
     def _thinning(self, z: Floats) -> Floats:
         depth = self.crowning * (2 * z / self.face_width) ** 2

@@ -1,7 +1,6 @@
-"""Two gears in mesh, and their path of contact.
+"""Two cylindrical gears in mesh, and their path of contact in the transverse plane at mid-face.
 
-The pinion's axis is the origin and the wheel's is (centre_distance, 0). The pinion drives anticlockwise.
-`rotation` is the pinion's angle. Tooth pair k is k pitches further through the mesh than pair 0.
+The wheel's axis is (centre_distance, 0), which is negative for an internal pair.
 """
 
 import math
@@ -12,41 +11,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from toothmesh.arrays import Floats, cross, dot, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, cross, dot, length, polar, polar_angle
 from toothmesh.errors import InputError
-from toothmesh.geometry.lead import Lead
+from toothmesh.geometry.gear import GEAR_NAMES, Gear, Placement
+from toothmesh.geometry.mating import LINE_SAMPLES, Contacts, Pair
 from toothmesh.geometry.tooth import Tooth
 
-GEAR_NAMES = ("pinion", "wheel")
-
-
-@dataclass(frozen=True, eq=False)
-class Gear:
-    tooth: Tooth
-    lead: Lead
-    bore_radius: float
-
-    @property
-    def face_width(self) -> float:
-        return self.lead.face_width
-
-
-@dataclass(frozen=True, eq=False)
-class Placement:
-    """Where a gear's own frame stands in the pair's."""
-
-    centre: Floats
-    angle: float
-
-    def to_pair(self, points: Floats) -> Floats:
-        placed = rotate(points, self.angle)
-        placed[..., :2] += self.centre
-        return placed
-
-    def to_gear(self, points: Floats) -> Floats:
-        centred = np.array(points, dtype=float)
-        centred[..., :2] -= self.centre
-        return rotate(centred, -self.angle)
+_STEP = 1e-6
 
 
 class PathPoints(NamedTuple):
@@ -94,49 +65,34 @@ def _roll(tooth: Tooth, working_radius: float, heights: Floats) -> _Rolling:
 
 
 @dataclass(frozen=True, eq=False)
-class GearPair:
-    gears: tuple[Gear, Gear]
+class GearPair(Pair):
+    members: tuple[Gear, Gear]
     centre_distance: float
 
     @property
-    def teeth(self) -> tuple[Tooth, Tooth]:
-        return self.gears[0].tooth, self.gears[1].tooth
+    def gears(self) -> tuple[Gear, Gear]:
+        return self.members
+
+    @property
+    def is_spur(self) -> bool:
+        return self.gears[0].is_spur
 
     @property
     def module(self) -> float:
         return self.teeth[0].module
 
     @property
-    def pitch_angle(self) -> float:
-        return self.teeth[0].pitch_angle
+    def tooth_counts(self) -> tuple[int, int]:
+        return self.teeth[0].generator.teeth, self.teeth[1].generator.teeth
 
     @property
-    def speed_ratio(self) -> float:
-        """The wheel's speed over the pinion's, without its sign."""
-        return self.teeth[0].generator.teeth / self.teeth[1].generator.teeth
+    def overlap_ratio(self) -> float:
+        return abs(self.gears[0].twist) * self.common_width / self.pitch_angle
 
     @property
     def working_radii(self) -> tuple[float, float]:
         wheel = self.centre_distance / (1 + self.speed_ratio)
         return self.centre_distance - wheel, wheel
-
-    @property
-    def common_width(self) -> float:
-        return min(gear.face_width for gear in self.gears)
-
-    @property
-    def has_modified_profile(self) -> bool:
-        """The path is that of the unmodified flanks, so the teeth touch a little beside it."""
-        return any(tooth.shaping.reliefs or tooth.rounding for tooth in self.teeth)
-
-    @property
-    def has_modified_lead(self) -> bool:
-        return not all(gear.lead.is_straight for gear in self.gears)
-
-    @property
-    def contact_ratio(self) -> float:
-        start, end = self.path_ends
-        return (end - start) / self.pitch_angle
 
     @property
     def working_pressure_angle(self) -> float:
@@ -160,33 +116,11 @@ class GearPair:
         if end - start < 0.05 * self.module:
             raise InputError(
                 "pair.centre_distance",
-                f"the flanks do not meet at {self.centre_distance:g} mm",
-                "Reduce pair.centre_distance or raise pair.tip_diameter",
+                f"the flanks do not meet at {abs(self.centre_distance):g} mm",
+                "Correct pair.centre_distance, or lengthen the teeth by pair.tip_diameter",
             )
         first, last = self._roll_at(0, np.array([start, end])).rotation
         return float(first), float(last)
-
-    @property
-    def landmarks(self) -> dict[str, float]:
-        """Rotations of those of the points A to E that lie on the path."""
-        start, end = self.path_ends
-        named = {
-            "A": start,
-            "B": end - self.pitch_angle,
-            "C": self.pitch_rotation,
-            "D": start + self.pitch_angle,
-            "E": end,
-        }
-        return {name: rotation for name, rotation in named.items() if self.on_path(rotation)}
-
-    def on_path(self, rotation: float) -> bool:
-        start, end = self.path_ends
-        return start - 1e-12 <= rotation <= end + 1e-12
-
-    def fraction(self, rotation: float) -> float:
-        """0 at A, 1 at E."""
-        start, end = self.path_ends
-        return (rotation - start) / (end - start)
 
     def sliding_sign(self, rotation: float) -> int:
         """-1 in approach, 1 in recess, 0 at the pitch point."""
@@ -216,6 +150,33 @@ class GearPair:
             friction_arm=np.multiply.outer(self.working_radii, np.sin(angle)) + beyond,
             flank_speed=(1 + self.speed_ratio) * (1 + beyond * curvature[::-1]) / curvature.sum(axis=0),
         )
+
+    def contacts(self, rotation: float) -> Contacts:
+        (start, end), twist, half = self.path_ends, self.gears[0].twist, self.common_width / 2
+        low, high = np.clip(np.sort((np.array([start, end]) - rotation) / twist), -half, half) if twist else (-half, half)
+        if high <= low or not (twist or self.on_path(rotation)):
+            return Contacts.none()
+        edges = np.linspace(low, high, LINE_SAMPLES + 1)
+        z = (edges[1:] + edges[:-1]) / 2
+        return self.contacts_at(rotation + twist * z, z, (high - low) / LINE_SAMPLES)
+
+    def station(self, rotation: float) -> float:
+        return 0.0
+
+    def at_station(self, rotation: float) -> Contacts:
+        return self.contacts_at(np.array([rotation]), np.zeros(1))
+
+    def contacts_at(self, rotations: Floats, z: Floats, step: float = 1.0) -> Contacts:
+        """In sections that stand at these rotations, each for `step` mm of z."""
+        path, twist = self.path(rotations), self.gears[0].twist
+        normals = np.column_stack([path.normals, -twist * path.normal_arm[0]])
+        in_plane = 1 / length(normals)
+        # In the plane of the normal and z the line is square to the normal; it leaves that plane as the path bends.
+        ahead, behind = (self.path(rotations + way * _STEP).points for way in (1, -1))
+        aside = twist * cross(ahead - behind, path.normals) / (2 * _STEP)
+        stretch = np.hypot(1 / in_plane, aside)
+        radius = path.reduced_radius / (in_plane**3 * stretch**2)
+        return Contacts(np.column_stack([path.points, z]), normals * in_plane[:, None], radius, step * stretch)
 
     @cached_property
     def _wheel_phase(self) -> float:

@@ -58,6 +58,11 @@ class RackFlank:
         )
         return RackFlank(pieces, tuple(-o for o in reversed(self.origins)), tuple(-j for j in reversed(self.joints)))
 
+    def taller(self, factor: float) -> "RackFlank":
+        """The same offsets at `factor` times the heights: a transverse rack's normal section, in normal modules."""
+        pieces = tuple(tuple(c / factor**power for power, c in enumerate(piece)) for piece in self.pieces)
+        return RackFlank(pieces, tuple(o * factor for o in self.origins), tuple(j * factor for j in self.joints))
+
     @cached_property
     def is_straight(self) -> bool:
         return not any(any(piece[2:]) for piece in self.pieces)
@@ -80,10 +85,6 @@ class RackFlank:
     def angle(self, height: Floats) -> Floats:
         """The local pressure angle."""
         return np.arctan(self.offset(height, 1))
-
-    def curvature(self, height: Floats) -> Floats:
-        """Positive where the rack is concave."""
-        return self.offset(height, 2) * np.cos(self.angle(height)) ** 3
 
     def full_rounding(self, height: float | Floats) -> tuple[Floats, Floats]:
         """Radius and depth of the one arc that leaves the flank at `height` and closes the tool's tip."""

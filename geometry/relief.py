@@ -72,7 +72,7 @@ class RelievedCurves:
 
     def _turn(self, height: Floats) -> Floats:
         depth = sum(relief.at(self.generator.roll(height)) for relief in self.reliefs)
-        return depth / (self.generator.pitch_radius * np.cos(self.generator.rack.flank.angle(height)))
+        return depth / (self.generator.pitch_radius * np.cos(self.generator.pressure_angle(height)))
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,10 +83,7 @@ class Rounding:
     radius: float
     flank_height: float
     first_angle: float
-
-    @property
-    def last_angle(self) -> float:
-        return float(polar_angle(self.centre))
+    last_angle: float
 
     def evaluate(self, angle: Floats) -> CurvePoints:
         return CurvePoints(
@@ -96,16 +93,18 @@ class Rounding:
 
 def fit_rounding(flank: Evaluate, heights: tuple[float, float], tip_radius: float, radius: float) -> Rounding | None:
     """None if it would take the whole flank."""
+    sign = np.sign(tip_radius)
 
     def centre(height: float) -> Floats:
         point = flank(np.asarray(height))
         return point.points - radius * point.normals
 
     def excess(height: float) -> float:
-        return float(length(centre(height))) + radius - tip_radius
+        return float(sign * length(centre(height))) + radius - tip_radius
 
     lowest = heights[0] + 0.3 * (heights[1] - heights[0])
     if excess(lowest) >= 0:
         return None
     height = brentq(excess, lowest, heights[1], xtol=1e-13)
-    return Rounding(centre(height), radius, height, float(polar_angle(flank(np.asarray(height)).normals)))
+    first, last = polar_angle(flank(np.asarray(height)).normals), polar_angle(sign * centre(height))
+    return Rounding(centre(height), radius, height, float(first), float(last))

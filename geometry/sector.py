@@ -2,17 +2,18 @@
 
 import math
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
-from toothmesh.arrays import Floats, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, polar, rotate
+from toothmesh.geometry.gear import Gear, Placement
 from toothmesh.geometry.insert import Insert
-from toothmesh.geometry.pair import Gear, Placement
 from toothmesh.geometry.tooth import Tooth
 
 # Of the splines, in modules. The flank's is set by its curvature, on which the pressure depends.
-_FLANK_TOLERANCE = 2e-8
+_FLANK_TOLERANCE = 3e-9
 _FILLET_TOLERANCE = 1e-6
 
 
@@ -121,15 +122,46 @@ class Seam:
         ends = self.insert.tooth.side(self.insert.stations[column]).points, self.insert.inner(np.asarray(float(column)))
         return Line(*rotate(np.stack(ends), self.index * self.insert.tooth.pitch_angle))
 
-    def block_outline(self, first: int, last: int) -> list[Curve]:
-        """The anticlockwise outline of the insert between two columns."""
+    def blocks(self) -> list[list[Curve]]:
+        """The anticlockwise outline of each of the insert's bodies."""
+        return [self._block_outline(*columns) for columns in self.insert.blocks]
+
+    def _block_outline(self, first: int, last: int) -> list[Curve]:
         insert = self.insert
         upper = self.wall(last)
         top: Curve = Line(upper.end, upper.start)
         if last == insert.columns and insert.ends_on_tip:
-            top = Arc(insert.tooth.tip_radius, float(polar_angle(upper.end)), float(polar_angle(upper.start)))
+            top = Arc(insert.tooth.tip_radius, *insert.tooth.generator.angle_of(np.stack([upper.end, upper.start])))
         flank = Side(insert.tooth, self.index, True, insert.stations[last], insert.stations[first])
         return [flank, self.wall(first), InsertFloor(insert, self.index, first, last), top]
+
+
+@dataclass(frozen=True)
+class Crown:
+    """The insert of a helical or conical gear: all of a tooth above an arc through its fillets, at `start`."""
+
+    tooth: Tooth
+    index: int
+    start: float
+
+    def curves(self) -> list[Curve]:
+        return [self._arc(self.start, 1)]
+
+    def blocks(self) -> list[list[Curve]]:
+        tooth, index = self.tooth, self.index
+        coast, working = _sides(tooth, index, False, self.start, tooth.s_tip), _sides(tooth, index, True, tooth.s_tip, self.start)
+        return [[*coast, self._arc(tooth.s_tip, 1), *working, self._arc(self.start, -1)]]
+
+    def _arc(self, s: float, way: int) -> Arc:
+        point, centre = self.tooth.side(s).points, self.index * self.tooth.pitch_angle
+        half = way * float(self.tooth.generator.angle_of(point))
+        return Arc(float(self.tooth.generator.radius_of(point)), centre - half, centre + half)
+
+
+def _sides(tooth: Tooth, index: int, working: bool, start: float, end: float) -> list[Curve]:
+    low, high = sorted((start, end))
+    stops = sorted({start, end, *(joint for joint in tooth.joints if low < joint < high)}, reverse=working)
+    return [Side(tooth, index, working, a, b) for a, b in zip(stops[:-1], stops[1:], strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +174,7 @@ class Sector:
     placement: Placement
     inserts: dict[int, Insert] = field(default_factory=dict)
     """By tooth."""
+    crowns: dict[int, Crown] = field(default_factory=dict)
 
     @property
     def tooth(self) -> Tooth:
@@ -149,7 +182,7 @@ class Sector:
 
     @property
     def is_whole(self) -> bool:
-        return len(self.teeth) == self.tooth.generator.teeth
+        return len(self.teeth) == abs(self.tooth.generator.teeth)
 
     @property
     def cut_angles(self) -> tuple[float, float]:
@@ -159,7 +192,7 @@ class Sector:
         """The name of a tooth's part in meshes and files. Teeth are numbered from 1, anticlockwise."""
         return f"tooth{index - self.teeth[0] + 1}_{part}"
 
-    def outline(self) -> list[Curve | Seam]:
+    def outline(self) -> list[Curve | Seam | Crown]:
         """Anticlockwise around the section without its inserts. A whole gear's bore is left out."""
         curves = [curve for index in self.teeth for curve in self._tooth_outline(index)]
         if self.is_whole:
@@ -173,22 +206,20 @@ class Sector:
             Line(polar(bore, first), polar(root, first)),
         ]
 
-    def _tooth_outline(self, index: int) -> list[Curve | Seam]:
+    def _tooth_outline(self, index: int) -> list[Curve | Seam | Crown]:
         tooth, insert = self.tooth, self.inserts.get(index)
+        sides = partial(_sides, tooth, index)
+        if crown := self.crowns.get(index):
+            return [*sides(False, 0.0, crown.start), crown, *sides(True, crown.start, 0.0)]
         centre = index * tooth.pitch_angle
         half_land = tooth.tip_thickness / (2 * tooth.tip_radius)
         land_end = half_land
         if insert is not None and insert.ends_on_tip:
-            land_end = float(polar_angle(insert.inner_points[-1]))
-
-        def sides(working: bool, start: float, end: float) -> list[Curve | Seam]:
-            low, high = sorted((start, end))
-            stops = sorted({start, end, *(joint for joint in tooth.joints if low < joint < high)}, reverse=working)
-            return [Side(tooth, index, working, a, b) for a, b in zip(stops[:-1], stops[1:], strict=True)]
+            land_end = float(tooth.generator.angle_of(insert.inner_points[-1]))
 
         coast = [*sides(False, 0.0, tooth.s_tip), Arc(tooth.tip_radius, centre - half_land, centre + land_end)]
         if insert is None:
-            return coast + sides(True, tooth.s_tip, 0.0)
+            return [*coast, *sides(True, tooth.s_tip, 0.0)]
         return [
             *coast,
             *sides(True, tooth.s_tip, insert.stations[-1]),

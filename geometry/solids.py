@@ -1,16 +1,17 @@
 """CadQuery solids of gear sectors. Importing this module takes seconds, so nothing imports it before it is needed."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
+from scipy.ndimage import zoom
 from scipy.spatial import KDTree
 
-from toothmesh.arrays import Floats, length, rotate
+from toothmesh.arrays import Floats, in_space, length, rotate
 from toothmesh.errors import InputError, InstallationError, SolutionError
 from toothmesh.geometry.channels import Channels
-from toothmesh.geometry.sector import Curve, Seam, Sector
+from toothmesh.geometry.sector import Crown, Curve, Seam, Sector
 
 try:
     import cadquery as cq
@@ -18,7 +19,7 @@ try:
     from OCP.gp import gp_Pnt, gp_Pnt2d
     from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 
-    from toothmesh.geometry.warped_solid import warped_prism
+    from toothmesh.geometry.warped_solid import section_face, warped_prism
 except ImportError as error:
     raise InstallationError.for_library("CadQuery", error) from None
 
@@ -53,7 +54,7 @@ class SectorSolid:
 
 def build_solid(sector: Sector, reshape: Reshape | None = None, straight: bool = False) -> SectorSolid:
     """`straight` leaves out the modifications along the face."""
-    width, lead = sector.gear.face_width, sector.gear.lead
+    gear = sector.gear
 
     def extruded(curves: Sequence[Curve], bore: float | None = None) -> cq.Solid:
         pieces = [piece for curve in curves for piece in curve.cad_points()]
@@ -61,16 +62,16 @@ def build_solid(sector: Sector, reshape: Reshape | None = None, straight: bool =
         pieces = [
             np.vstack([piece[:-1], after[0]]) for piece, after in zip(pieces, pieces[1:] + pieces[:1], strict=True)
         ]
-        if not (straight or lead.is_straight):
-            return warped_prism(pieces, lead.breaks, lambda points: lead.warp(points, sector.tooth), bore)
-        holes = [cq.Wire.makeCircle(bore, (0, 0, -width / 2), (0, 0, 1))] if bore else []
-        return cq.Solid.extrudeLinear(cq.Face.makeFromWires(_wire(pieces, -width / 2), holes), cq.Vector(0, 0, width))
+        if not (straight or (gear.is_spur and gear.lead.is_straight)):
+            return warped_prism(pieces, gear.pieces, 2 if gear.is_spur else 5, gear.warp, bore)
+        face = section_face(_wire(pieces, -gear.face_width / 2), bore, -gear.face_width / 2)
+        return cq.Solid.extrudeLinear(face, cq.Vector(0, 0, gear.face_width))
 
     outline = sector.outline()
-    curves = [curve for part in outline for curve in (part.curves() if isinstance(part, Seam) else [part])]
+    curves = [curve for part in outline for curve in (part.curves() if isinstance(part, Seam | Crown) else [part])]
     bore = sector.gear.bore_radius if sector.is_whole else None
-    seams = [part for part in outline if isinstance(part, Seam)]
-    inserts = {seam.index: [extruded(seam.block_outline(*block)) for block in seam.insert.blocks] for seam in seams}
+    seams = [part for part in outline if isinstance(part, Seam | Crown)]
+    inserts = {seam.index: [extruded(block) for block in seam.blocks()] for seam in seams}
     solid = SectorSolid(sector, extruded(curves, bore), inserts)
     for name, part in solid.named.items():
         if not part.isValid():
@@ -126,28 +127,37 @@ def drilled(solid: SectorSolid, channels: Channels) -> SectorSolid:
 
 def placed(shape: cq.Solid, sector: Sector) -> cq.Solid:
     """From the gear's frame to its position in the pair."""
-    x, y = sector.placement.centre
-    return shape.moved(cq.Location(cq.Vector(x, y, 0), cq.Vector(0, 0, 1), np.degrees(sector.placement.angle)))
+    x_axis, _, z_axis = map(tuple, sector.placement.turned(np.eye(3)))
+    return shape.moved(cq.Location(cq.Plane(tuple(in_space(sector.placement.centre)), x_axis, z_axis)))
 
 
 def distances_to_faces(solids: Sequence[cq.Solid], points: Floats, close_enough: float) -> Floats:
     """From each point to the nearest curved face. A point is not tried again once it is `close_enough` to one."""
-    best, margin = np.full(len(points), np.inf), 1e4 * close_enough
+    best, trials = np.full(len(points), np.inf), []
     for face in (face for solid in solids for face in solid.Faces() if face.geomType() != "PLANE"):
-        box = face.BoundingBox()
-        low, high = np.array([(box.xmin, box.ymin, box.zmin), (box.xmax, box.ymax, box.zmax)])
-        nearby = ((low - margin < points) & (points < high + margin)).all(axis=1) & (best > close_enough)
-        surface = ShapeAnalysis_Surface(BRep_Tool.Surface_s(face.wrapped))
-        u_low, u_high, v_low, v_high = face._uvBounds()
+        surface, bounds = ShapeAnalysis_Surface(BRep_Tool.Surface_s(face.wrapped)), face._uvBounds()
         # A search from the nearest of a few samples is far quicker than OpenCASCADE's search of the whole face.
-        starts = list(product(np.linspace(u_low, u_high, 25), np.linspace(v_low, v_high, 5)))
-        samples = np.array([surface.Value(*start).Coord() for start in starts])
-        scale = (1, 1, 1e-3)  # faces are much longer along z than they are curved
-        for index, start in zip(
-            np.flatnonzero(nearby), KDTree(samples * scale).query(points[nearby] * scale)[1], strict=True
-        ):
+        starts = list(product(np.linspace(*bounds[:2], 17), np.linspace(*bounds[2:], 9)))
+        samples = np.array([surface.Value(*start).Coord() for start in starts]).reshape(17, 9, 3)
+        for index, start, apart in _nearest_samples(samples, points):
+            trials.append((apart, index, surface, starts[start], bounds))
+    for _, index, surface, start, (u_low, u_high, v_low, v_high) in sorted(trials, key=lambda trial: trial[0]):
+        if best[index] > close_enough:
             point = gp_Pnt(*points[index])
-            u, v = surface.NextValueOfUV(gp_Pnt2d(*starts[start]), point, 1e-10).Coord()
+            u, v = surface.NextValueOfUV(gp_Pnt2d(*start), point, 1e-10).Coord()
             foot = surface.Value(min(max(u, u_low), u_high), min(max(v, v_low), v_high))
             best[index] = min(best[index], foot.Distance(point))
     return best
+
+
+def _nearest_samples(samples: Floats, points: Floats) -> Iterator[tuple[int, int, float]]:
+    """For the points that may lie on a face: the nearest sample, and how far off they seem, from a finer grid."""
+    fine = zoom(samples, (4, 16, 1), order=1)
+    spacing = sum(length(np.diff(fine, axis=axis)).max() for axis in (0, 1))
+    apart, nearest = KDTree(fine.reshape(-1, 3)).query(points, distance_upper_bound=2 * spacing)
+    near = np.flatnonzero(np.isfinite(apart))
+    i, j = (
+        np.round(place * (coarse - 1) / (count - 1)).astype(int)
+        for place, coarse, count in zip(np.divmod(nearest[near], fine.shape[1]), samples.shape, fine.shape, strict=False)
+    )
+    return zip(near.tolist(), (i * samples.shape[1] + j).tolist(), apart[near].tolist(), strict=True)

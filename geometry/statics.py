@@ -9,7 +9,9 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import ellipe, ellipkm1
 
+from toothmesh.arrays import Floats, in_space, length, rotate
 from toothmesh.errors import InputError
+from toothmesh.geometry.mating import Pair
 from toothmesh.geometry.pair import GearPair
 
 
@@ -56,13 +58,43 @@ def hertz_line(line_load: float, reduced_radius: float, modulus: float) -> LineC
 
 class Statics(NamedTuple):
     normal_force: float
-    """On each pair that carries load."""
+    """On pair 0."""
     pairs: int
     wheel_torque: float
     efficiency: float
+    line_load: float
+    """N/mm along the contact lines; in point contact, the force."""
+    force: Floats
+    """(3,): of the pinion on the wheel, over all pairs."""
 
 
-def rigid_statics(pair: GearPair, loading: Loading) -> Statics:
+def rigid_statics(pair: Pair, loading: Loading) -> Statics:
+    """Sliding friction, and the same load on every mm of contact line, or on every contact point."""
+    return _spur_statics(pair, loading) if isinstance(pair, GearPair) and pair.is_spur else _line_statics(pair, loading)
+
+
+def _line_statics(pair: Pair, loading: Loading) -> Statics:
+    indices = [0] if loading.single_pair else pair.pairs_within(loading.rotation, -1e-9)
+    lines = {k: pair.contacts(loading.rotation + k * pair.pitch_angle) for k in indices}
+    points, normals, _, lengths = map(np.concatenate, zip(*lines.values(), strict=True))
+    if lengths.sum() < 1e-6 * pair.module:
+        raise InputError("load.position", "the teeth touch at a corner only, or not at all", "Use one nearer to 0.5")
+    forces = lengths[:, None] * (normals + loading.friction * pair.sliding(points, normals)[0])
+    power_in, power_out = (float(np.sum(forces * speed)) for speed in pair.speeds(points))
+    _refuse_locking(min(power_in, power_out) / float(lengths @ length(points[:, :2])), loading)
+    load, count = loading.torque / power_in, sum(len(line.lengths) > 0 for line in lines.values())
+    wheel_torque = load * power_out / abs(pair.speed_ratio)
+    return Statics(load * lines[0].lengths.sum(), count, wheel_torque, power_out / power_in, load, load * forces.sum(axis=0))
+
+
+def _refuse_locking(leverage: float, loading: Loading) -> None:
+    if leverage <= 0.05:
+        raise InputError(
+            "load.friction", f"the pair locks at this position with {loading.friction:g}", "Reduce load.friction"
+        )
+
+
+def _spur_statics(pair: GearPair, loading: Loading) -> Statics:
     """Equal normal forces on every pair inside the path; B and D count as single contact.
 
     With s = -1 in approach and +1 in recess:  T1 = Fn sum(normal arm 1 + s mu friction arm 1), and likewise T2.
@@ -74,12 +106,11 @@ def rigid_statics(pair: GearPair, loading: Loading) -> Statics:
     path = pair.path(np.array(rotations))
     signs = np.array([pair.sliding_sign(rotation) for rotation in rotations])
     pinion_arm, wheel_arm = (path.normal_arm + signs * loading.friction * path.friction_arm).sum(axis=1)
-    if min(pinion_arm, wheel_arm) <= 0.05 * len(rotations) * pair.working_radii[0]:
-        raise InputError(
-            "load.friction", f"the pair locks at this position with {loading.friction:g}", "Reduce load.friction"
-        )
-    force = float(loading.torque / pinion_arm)
-    return Statics(force, len(rotations), float(force * wheel_arm), float(wheel_arm / pinion_arm * pair.speed_ratio))
+    wheel_arm *= np.sign(pair.speed_ratio)
+    _refuse_locking(min(pinion_arm, wheel_arm) / (len(rotations) * pair.working_radii[0]), loading)
+    force, efficiency = float(loading.torque / pinion_arm), float(wheel_arm / pinion_arm * abs(pair.speed_ratio))
+    total = force * (path.normals + loading.friction * signs[:, None] * rotate(path.normals, math.pi / 2)).sum(axis=0)
+    return Statics(force, len(rotations), float(force * wheel_arm), efficiency, force / pair.common_width, in_space(total))
 
 
 class PointContact(NamedTuple):

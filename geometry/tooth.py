@@ -96,11 +96,11 @@ class Tooth:
 
     @property
     def form_radius(self) -> float:
-        return float(length(self.side(self.s_form).points))
+        return float(self.generator.radius_of(self.side(self.s_form).points))
 
     @property
     def flank_end_radius(self) -> float:
-        return float(length(self.side(self.s_flank_end).points))
+        return float(self.generator.radius_of(self.side(self.s_flank_end).points))
 
     @cached_property
     def corners(self) -> tuple[float, ...]:
@@ -130,7 +130,7 @@ class Tooth:
     def thickness(self, s: float | Floats) -> Floats:
         """Circular thickness of the tooth through these points."""
         points = self.side(s).points
-        return 2 * length(points) * polar_angle(points)
+        return 2 * self.generator.radius_of(points) * self.generator.angle_of(points)
 
     def locate(self, points: Floats) -> tuple[Floats, Floats]:
         """Arc length of the nearest point on the side, and the distance to it, negative inside the tooth."""
@@ -152,26 +152,26 @@ class Tooth:
 @lru_cache(maxsize=256)
 def generate_tooth(generator: Generator, tip_radius: float, gear: str, shaping: ProfileShaping) -> Tooth:
     """Cut a tooth. `gear` is its name in messages."""
-    if generator.root_radius < 0.2 * generator.module:
+    if generator.sign * generator.root_radius < 0.2 * generator.module:
         raise InputError(
             "pair.teeth", f"the {gear}'s tooth spaces reach its axis", "Use more teeth or a larger pair.profile_shift"
         )
     lowest, highest = _regular_heights(generator)
-    undercut = lowest > generator.rack.flank_end
+    undercut = lowest > generator.flank_end
     form_height, fillet_top = (
         _undercut_corner(generator, lowest, highest) if undercut else (lowest, generator.fillet_start)
     )
-    form_radius, top_radius = length(generator.flank(np.array([form_height, highest])).points)
+    form_radius, top_radius = generator.radius_of(generator.flank(np.array([form_height, highest])).points)
     if tip_radius <= form_radius + 0.01 * generator.module:
         raise InputError(
             "pair.tip_diameter",
-            f"the {gear} has no flank: its fillet rises to diameter {2 * form_radius:.3f} mm, "
-            f"and its tip is at {2 * tip_radius:.3f} mm",
-            "Raise pair.tip_diameter or pair.profile_shift, or use more teeth",
+            f"the {gear} has no flank: its fillet rises to diameter {2 * abs(form_radius):.3f} mm, "
+            f"and its tip is at {2 * abs(tip_radius):.3f} mm",
+            "Lengthen its teeth by pair.tip_diameter, raise pair.profile_shift, or use more teeth",
         )
     tip_height = _height_at_radius(generator, min(tip_radius, top_radius), form_height, highest)
 
-    fillet_foot = float(polar_angle(generator.fillet(np.asarray(math.pi / 2)).points))
+    fillet_foot = float(generator.angle_of(generator.fillet(np.asarray(math.pi / 2)).points))
     land = _span(generator.root, math.pi / generator.teeth, fillet_foot, 0.0)
     curves = RelievedCurves(generator, shaping.reliefs, form_height, fillet_top) if shaping.reliefs else generator
     fillet = _span(curves.fillet, math.pi / 2, fillet_top, land.s[-1])
@@ -181,8 +181,8 @@ def generate_tooth(generator: Generator, tip_radius: float, gear: str, shaping: 
     if tip_radius > top_radius:
         raise InputError(
             "pair.tip_diameter",
-            f"this rack gives the {gear} a flank only up to diameter {2 * top_radius:.3f} mm",
-            "Reduce pair.tip_diameter or profile.addendum",
+            f"this rack gives the {gear} a flank only up to diameter {2 * abs(top_radius):.3f} mm",
+            "Shorten its teeth by pair.tip_diameter or profile.addendum",
         )
     return _rounded(tooth, gear) if shaping.tip_rounding else tooth
 
@@ -216,7 +216,7 @@ def _refuse_thin_tooth(tooth: Tooth, gear: str) -> None:
         raise InputError(
             "pair.tip_diameter",
             f"the {gear}'s teeth are pointed: they end at diameter {2 * length(tooth.side(last).points):.3f} mm, "
-            f"under the tip diameter {2 * tooth.tip_radius:.3f} mm",
+            f"short of the tip diameter {2 * abs(tooth.tip_radius):.3f} mm",
             "Reduce pair.tip_diameter, pair.profile_shift, profile.addendum or pair.backlash",
         )
 
@@ -229,7 +229,7 @@ def _span(evaluate: Callable[[Floats], CurvePoints], first: float, last: float, 
 
 def _regular_heights(generator: Generator) -> tuple[float, float]:
     """The stretch of the rack's flank, around the pitch line, that cuts a flank free of cusps."""
-    heights = np.linspace(generator.rack.flank_end, 4.0, 801)
+    heights = np.linspace(generator.flank_end, 4.0, 801)
     rising = generator.rack.flank.offset(heights, 1) > 0.02
     heights = heights if rising.all() else heights[: max(int(np.argmin(rising)), 2)]
     regular = generator.regularity(heights) > 0
@@ -244,7 +244,7 @@ def _regular_heights(generator: Generator) -> tuple[float, float]:
 
 def _height_at_radius(generator: Generator, radius: float, lowest: float, highest: float) -> float:
     def excess(height: float) -> float:
-        return float(length(generator.flank(np.asarray(height)).points)) - radius
+        return float(generator.radius_of(generator.flank(np.asarray(height)).points)) - radius
 
     if excess(lowest) >= 0:
         return lowest

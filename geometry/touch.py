@@ -7,15 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from toothmesh.arrays import Floats, cross, rotate
+from toothmesh.geometry.mating import Pair
 from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, rigid_statics
 
 # Stiffness of one pair per mm of face, over the contact modulus: 18 N/(mm um) for steel. It only sizes meshes.
 PAIR_STIFFNESS = 0.16
 # The same against a load on part of the face, which the rest of the tooth helps to carry.
-_LOCAL_STIFFNESS = 0.3
-# In pitches. Teeth further off the path stand a tenth of a module apart.
-_FURTHEST_OFF_PATH = 0.6
+LOCAL_STIFFNESS = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +40,11 @@ class Touch:
         return teeth_of(self.pair)
 
 
+def furthest_off_path(pair: Pair) -> float:
+    """In pitches. Teeth further off the path stand a tenth of a module apart. A ring's part more slowly."""
+    return 0.6 / math.sqrt(min(1 + pair.speed_ratio, 1))
+
+
 def teeth_of(pair: int) -> tuple[int, int]:
     """The tooth of each gear in a tooth pair, counted anticlockwise in its own frame."""
     return pair, -pair
@@ -50,7 +54,7 @@ def closest_approach(pair: GearPair, rotation: float, index: int) -> Touch | Non
     """None if the teeth have passed each other, or are yet to face each other."""
     rotation += index * pair.pitch_angle
     on_path = float(np.clip(rotation, *pair.path_ends))
-    if abs(rotation - on_path) > _FURTHEST_OFF_PATH * pair.pitch_angle:
+    if abs(rotation - on_path) > furthest_off_path(pair) * pair.pitch_angle:
         return None
     path = pair.path(on_path)
     radius, bend = float(path.reduced_radius), float(min(path.curvature[0], 0) - min(path.curvature[1], 0))
@@ -88,9 +92,8 @@ def _nearest_point(pair: GearPair, rotation: float, index: int, gear: int, radiu
 
 
 def facing_pairs(pair: GearPair, rotation: float, single_pair: bool) -> dict[int, Touch]:
-    reach = 0 if single_pair else math.ceil(pair.contact_ratio + 0.5)
-    reach = min(reach, (min(tooth.generator.teeth for tooth in pair.teeth) - 2) // 2)
-    touches = (closest_approach(pair, rotation, index) for index in range(-reach, reach + 1))
+    indices = [0] if single_pair else pair.pairs_within(rotation, furthest_off_path(pair))
+    touches = (closest_approach(pair, rotation, index) for index in indices)
     return {touch.pair: touch for touch in touches if touch is not None}
 
 
@@ -126,6 +129,6 @@ def expected_face_load(pair: GearPair, loading: Loading) -> FaceLoad:
     z = np.linspace(-pair.common_width / 2, pair.common_width / 2, 401)
     gaps = pair.gears[0].lead.gap(z) + pair.gears[1].lead.gap(z)
     mean = loading.torque / pair.teeth[0].generator.base_radius / pair.common_width
-    overlap = mean / (_LOCAL_STIFFNESS * contact_modulus(loading.materials))
+    overlap = mean / (LOCAL_STIFFNESS * contact_modulus(loading.materials))
     load = np.maximum(_closure(gaps, overlap * len(z)) - gaps, 0) / overlap
     return FaceLoad(z[load > 0].min(), z[load > 0].max(), load.max(), load[len(z) // 2])

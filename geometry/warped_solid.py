@@ -1,4 +1,4 @@
-"""The solid of a section whose teeth are modified along the face. Only `solids` imports this."""
+"""The solid of a section that changes along the face. Only `solids` imports this."""
 
 from collections.abc import Callable, Sequence
 
@@ -9,28 +9,36 @@ from OCP.Geom import Geom_BSplineSurface
 from OCP.gp import gp_Pnt
 from OCP.TColgp import TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from scipy.interpolate import make_interp_spline
+from scipy.interpolate import BPoly, make_interp_spline
 
 from toothmesh.arrays import Floats, length, polar, polar_angle
 
 
 def warped_prism(
-    pieces: Sequence[Floats], breaks: Floats, warp: Callable[[Floats], Floats], bore: float | None
+    pieces: Sequence[Floats], breaks: Floats, degree: int, warp: Callable[[Floats], Floats], bore: float | None
 ) -> cq.Solid:
-    """`pieces` is a closed outline as in `Curve.cad_points`. Along z the warp is a parabola between `breaks`."""
-    levels = np.interp(np.arange(2 * len(breaks) - 1) / 2, np.arange(len(breaks)), breaks)
+    """`pieces` is a closed outline as in `Curve.cad_points`. In z it is a polynomial of `degree` between `breaks`."""
+    levels = np.interp(np.arange(degree * (len(breaks) - 1) + 1) / degree, np.arange(len(breaks)), breaks)
     sections = [_densified(piece) for piece in pieces]
     outline = np.concatenate(sections)
     grid = warp(np.dstack([np.repeat(outline[:, None], len(levels), axis=1), np.tile(levels, (len(outline), 1))]))
-    surfaces = [_surface(part, breaks) for part in np.split(grid, np.cumsum([len(s) for s in sections])[:-1])]
+    surfaces = [_surface(part, breaks, degree) for part in np.split(grid, np.cumsum([len(s) for s in sections])[:-1])]
     faces = [cq.Face(BRepBuilderAPI_MakeFace(surface, 1e-7).Face()) for surface in surfaces]
     for z in breaks[[0, -1]]:
         rim = cq.Wire.assembleEdges([cq.Edge(BRepBuilderAPI_MakeEdge(surface.VIso(z)).Edge()) for surface in surfaces])
-        faces.append(cq.Face.makeFromWires(rim, [cq.Wire.makeCircle(bore, (0, 0, z), (0, 0, 1))] if bore else []))
+        faces.append(section_face(rim, bore, z))
     if bore:
-        cylinder = cq.Solid.makeCylinder(bore, breaks[-1] - breaks[0], (0, 0, breaks[0]))
+        cylinder = cq.Solid.makeCylinder(abs(bore), breaks[-1] - breaks[0], (0, 0, breaks[0]))
         faces += [face for face in cylinder.Faces() if face.geomType() == "CYLINDER"]
     return cq.Solid.makeSolid(cq.Shell.makeShell(faces))
+
+
+def section_face(outline: cq.Wire, bore: float | None, z: float) -> cq.Face:
+    """A negative `bore` is the outside of a ring."""
+    if not bore:
+        return cq.Face.makeFromWires(outline)
+    circle = cq.Wire.makeCircle(abs(bore), (0, 0, z), (0, 0, 1))
+    return cq.Face.makeFromWires(outline, [circle]) if bore > 0 else cq.Face.makeFromWires(circle, [outline])
 
 
 def _densified(piece: Floats) -> Floats:
@@ -45,11 +53,12 @@ def _densified(piece: Floats) -> Floats:
     return piece
 
 
-def _surface(grid: Floats, breaks: Floats) -> Geom_BSplineSurface:
+def _surface(grid: Floats, breaks: Floats, degree: int) -> Geom_BSplineSurface:
     spline = make_interp_spline(np.linspace(0, 1, len(grid)), grid, k=3)
     poles = spline.c.copy()
-    # From three points on each parabola to its Bezier poles.
-    poles[:, 1::2] = 2 * poles[:, 1::2] - (poles[:, :-1:2] + poles[:, 2::2]) / 2
+    to_bezier = np.linalg.inv(BPoly(np.eye(degree + 1)[:, None], [0, 1])(np.linspace(0, 1, degree + 1)))
+    for first in range(0, poles.shape[1] - 1, degree):
+        poles[:, first + 1 : first + degree] = to_bezier[1:-1] @ spline.c[:, first : first + degree + 1]
     net = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
     for i, j in np.ndindex(poles.shape[:2]):
         net.SetValue(i + 1, j + 1, gp_Pnt(*poles[i, j]))
@@ -59,9 +68,9 @@ def _surface(grid: Floats, breaks: Floats) -> Geom_BSplineSurface:
         (TColStd_Array1OfReal, knots.tolist()),
         (TColStd_Array1OfReal, breaks.tolist()),
         (TColStd_Array1OfInteger, counts.tolist()),
-        (TColStd_Array1OfInteger, [3, *[2] * (len(breaks) - 2), 3]),
+        (TColStd_Array1OfInteger, [degree + 1, *[degree] * (len(breaks) - 2), degree + 1]),
     ):
         arrays.append(array := kind(1, len(values)))
         for index, value in enumerate(values, 1):
             array.SetValue(index, value)
-    return Geom_BSplineSurface(net, *arrays, 3, 2)
+    return Geom_BSplineSurface(net, *arrays, 3, degree)

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from toothmesh.arrays import Indices, Mask, cross, dot, length, polar, rotate
+from toothmesh.arrays import Indices, Mask, cross, dot, polar, rotate
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.mesh import BodyMesh, boundary_facets
 
@@ -20,10 +20,10 @@ def with_boundary_groups(mesh: BodyMesh, sector: Sector, tolerance: float) -> Bo
     def within(chosen: Mask) -> Indices:
         return all_facets[chosen[facets].all(axis=1)]
 
-    rays = polar(1.0, np.array(sector.cut_angles))
+    rays = polar(tooth.generator.sign, np.array(sector.cut_angles))
     on_cuts = [(np.abs(cross(ray, points)) < near) & (dot(ray, points) > 0) for ray in rays]
     facet_sets = {
-        "bore": within(np.abs(length(points) - sector.gear.bore_radius) < near),
+        "bore": within(np.abs(tooth.generator.radius_of(points) - sector.gear.bore_radius) < near),
         "cut": np.concatenate([within(on_cut) for on_cut in on_cuts]),
     }
     position = np.full(len(mesh.points), np.nan)

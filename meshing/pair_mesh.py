@@ -62,7 +62,7 @@ class PairMesh:
 def in_position(plan: Plan, sectors: tuple[Sector, Sector], straight: Sequence[BodyMesh]) -> PairMesh:
     """Meshes of straight teeth in their gears' frames, modified along the face and placed in mesh."""
     pinion, wheel = (
-        replace(body, points=sector.placement.to_pair(sector.gear.lead.warp(body.points, sector.tooth)))
+        replace(body, points=sector.placement.to_pair(sector.gear.warp(body.points)))
         for body, sector in zip(straight, sectors, strict=True)
     )
     return PairMesh(plan, sectors, (pinion, wheel))

@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from toothmesh.errors import InputError
+from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.geometry.insert import Insert, make_insert
-from toothmesh.geometry.pair import GEAR_NAMES, GearPair
+from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line
 from toothmesh.geometry.touch import Touch, expected_face_load, expected_line_loads, facing_pairs, teeth_of

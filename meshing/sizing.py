@@ -43,7 +43,7 @@ def background_sizes(sector: Sector, refinement: float) -> SizeField:
     flank = tooth.side(np.linspace(tooth.s_form, tooth.s_tip, 4)).points
     sources, sizes = [], []
     for index in sector.teeth:
-        loaded = index in sector.inserts
+        loaded = index in sector.inserts or index in sector.crowns
         for working in (True, False):
             largest, share = _IDLE_FILLET if not loaded else _TENSION_FILLET if working else _COMPRESSION_FILLET
             place = Side(tooth, index, working, 0.0, 0.0).place
@@ -52,5 +52,5 @@ def background_sizes(sector: Sector, refinement: float) -> SizeField:
             sizes.append(np.full(len(flank), _LOADED_TOOTH if loaded else _IDLE_TOOTH))
     # A small bore bends more than a large element can follow.
     sources.append(polar(sector.gear.bore_radius, np.linspace(*sector.cut_angles, 5)))
-    sizes.append(np.full(5, 0.3 * sector.gear.bore_radius / module))
+    sizes.append(np.full(5, 0.3 * abs(sector.gear.bore_radius) / module))
     return SizeField(np.concatenate(sources), np.concatenate(sizes) * module / refinement, _GROWTH / refinement**0.5)

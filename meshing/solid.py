@@ -157,7 +157,7 @@ def _import_halves(gmsh: Any, solid: SectorSolid, symmetric: bool) -> None:
         path = str(Path(folder, "sector.brep"))
         cq.Compound.makeCompound(solid.named.values()).scale(1 / module).exportBrep(path)
         volumes = occ.importShapes(path)
-    reach = 2 * solid.sector.tooth.tip_radius / module
+    reach = 2 * max(abs(solid.sector.tooth.tip_radius), abs(solid.sector.gear.bore_radius)) / module
     plane = [(2, occ.addRectangle(-reach, -reach, 0, 2 * reach, 2 * reach))]
     pieces = occ.fragment(volumes, plane)[0]
     if symmetric:

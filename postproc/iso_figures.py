@@ -3,19 +3,22 @@
 import math
 
 from toothmesh.geometry.iso6336 import IsoPair
+from toothmesh.geometry.mating import Pair
 from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus
 from toothmesh.postproc.results import IsoFigures
 
 
-def iso_figures(pair: GearPair, loading: Loading | None) -> IsoFigures | None:
-    """None unless the pair is an involute one, with a torque and a contact ratio from 1 to 2.5."""
+def iso_figures(pair: Pair, loading: Loading | None) -> IsoFigures | None:
+    """None unless the pair is an external, cylindrical involute one, with a torque and a contact ratio of 1 to 2.5."""
+    if not isinstance(pair, GearPair) or pair.is_internal:
+        return None
     pinion, wheel = (tooth.generator for tooth in pair.teeth)
     if loading is None or not pinion.rack.flank.is_straight:
         return None
     angle = pinion.fillet_start
     # Thinning a tooth is a negative shift of the tool, but for the root circle.
-    feed = pinion.thinning / (2 * pair.module * math.tan(angle))
+    feed = pinion.thinning / (2 * pair.module * math.tan(angle) * pinion.stretch)
     iso = IsoPair(
         module=pair.module,
         teeth=(pinion.teeth, wheel.teeth),
@@ -26,6 +29,7 @@ def iso_figures(pair: GearPair, loading: Loading | None) -> IsoFigures | None:
         pressure_angle=angle,
         dedendum=pinion.rack.dedendum - feed,
         tool_radius=pinion.rack.tip_radius,
+        helix_angle=abs(pinion.helix),
     )
     ratios = iso.addendum_contact_ratios
     if not 1 <= sum(ratios) <= 2.5:

@@ -1,6 +1,6 @@
 """The typed results. Field names are the keys of results.json; docs/results.md gives each one's meaning and unit."""
 
-from typing import Any
+from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, field_serializer
 
@@ -47,8 +47,53 @@ class PointFit(Figures):
     max_error: float
 
 
+class Forces(Figures):
+    radial: float
+    tangential: float
+    axial: float
+
+
+class Ellipse(Figures):
+    pressure: float
+    half_width: float
+    half_length: float
+
+
+class ConicalPoint(Figures):
+    zeta: float
+    working_angle: float
+    profile_angle: float | None
+    radius: float
+    curvatures: tuple[float, float]
+    gap_curvatures: tuple[float, float]
+    rolling_speed: tuple[float, float]
+    sliding_speed: tuple[float, float]
+    sliding: PerGear
+    ellipse: Ellipse | None = None
+    wear: PerGear | None = None
+
+
+class ConicalFigures(Figures):
+    contact: Literal["line", "point"]
+    shaft_angle: float
+    offset: float
+    cone_angle: float
+    skew_angle: float
+    faces: tuple[float, float]
+    base_diameter: float
+    closing_angle: float
+    tool_radius: float
+    pitch_point: ConicalPoint
+    normal_force: float | None
+    forces: Forces | None
+    flank: list[list[ConicalPoint]]
+    contact_lines: list[list[tuple[float, float]]]
+
+
 class GeometryFigures(Figures):
     contact_ratio: float
+    overlap_ratio: float
+    helix_angle: PerGear
     centre_distance: float
     working_pressure_angle: float
     tip_thickness: PerGear
@@ -66,12 +111,8 @@ class GeometryFigures(Figures):
     law: LawRange | None = None
     fit: PointFit | None = None
     channels: list[OilChannel] | None = None
-
-
-class Ellipse(Figures):
-    pressure: float
-    half_width: float
-    half_length: float
+    shaper_radius: float | None = None
+    conical: ConicalFigures | None = None
 
 
 class HertzFigures(Figures):
@@ -80,6 +121,7 @@ class HertzFigures(Figures):
     pressure: float | None = None
     half_width: float | None = None
     efficiency: float | None = None
+    forces: Forces | None = None
     local_pressure: float | None = None
     local_half_width: float | None = None
     shear: float | None = None
@@ -138,6 +180,7 @@ class ContactFigures(Figures):
     stick_share: float
     efficiency: float
     wheel_torque: float
+    forces: Forces
     transmission_error: float
     singular: list[str]
     pairs: list[PairFigures]

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from toothmesh.geometry.pair import GEAR_NAMES
+from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.postproc.results import ConvergenceFigures, CycleFigures, MapFigures
 
 Row = dict[str, Any]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from toothmesh.geometry.pair import GEAR_NAMES
+from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.postproc.results import (
     ConvergenceResult,
     CycleResult,

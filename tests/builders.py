@@ -29,3 +29,22 @@ def section_area(sector, points=4001):
         )
         area += fine + (fine - coarse) / 3
     return area
+
+
+CONICAL = {
+    "A": (3, {"module": 1.5, "teeth": [46, -52], "face_width": [4, 8]}, {"cone_angle": 10, "face_start": 0}),
+    "B": (20, {"module": 2, "teeth": [25, 40], "face_width": [8, 11]}, {"cone_angle": 15, "face_start": -2}),
+    "C": (
+        20,
+        {"module": 2, "teeth": [25, 40], "face_width": [6, 11], "helix_angle": -15},
+        {"cone_angle": 10, "skew_angle": 10, "face_start": -2},
+    ),
+}
+
+
+def conical(name, **keys):
+    """One of the cylindro-conical reference cases, with keys of [pair] or [conical] replaced."""
+    torque, pair, cone = CONICAL[name]
+    case = {"pair": pair, "conical": cone, "material": {"youngs_modulus": 210000}, "load": {"torque": torque}}
+    section = toothmesh.Case.model_fields["pair"].annotation.model_fields
+    return toothmesh.load_case(case, {f"{'pair' if k in section else 'conical'}.{k}": v for k, v in keys.items()})

@@ -63,7 +63,10 @@ def half_plane_peak(pair, rotation, line_load, modulus, reach):
 
 @pytest.mark.parametrize("position", [0.15, 0.35, 0.65, 0.8])
 def test_evolute_flanks_meet_a_half_plane_with_their_true_gap(plane, position):
-    result, evolute = plane("protasov", {"load.position": position}), design("protasov", {"load.position": position})
+    # A tooth is a half-plane only under a patch that is small beside its distance from the tip.
+    keys = {"load.position": position, "load.torque": 250}
+    result, evolute = plane("protasov", keys), design("protasov", keys)
+    assert evolute.pair.teeth[1].s_tip - evolute.pair.path(evolute.rotation).s[1] > 15 * result.hertz.half_width
     line_load, reach = result.contact.line_load, 1.3 * result.hertz.half_width
     exact = half_plane_peak(evolute.pair, evolute.rotation, line_load, 212000 / 1.82, reach)
     assert result.contact.pressure == approx(exact, rel=0.005)

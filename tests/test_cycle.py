@@ -29,7 +29,8 @@ def pairs_of(result):
 def test_positions_agree_with_single_runs(name):
     result = cycle(name, load__single_pair=False, load__friction=0.1)
     for position in result.cycle.positions[3::11]:
-        pair = max(position.pairs, key=lambda pair: pair.load_share)
+        # The middle pair, so that both solve the same five teeth.
+        pair = next(pair for pair in position.pairs if pair.pair == 0)
         settings = {"load.position": pair.position, "mesh.sector_teeth": 5}
         alone = toothmesh.run(toothmesh.load_case(result.case, settings))
         assert position.transmission_error == approx(alone.contact.transmission_error, rel=0.01)

@@ -95,18 +95,21 @@ def _in_unit(unit: str, low: float, high: float, under: str = "", over: str = ""
     return AfterValidator(check)
 
 
-def _external(teeth: int) -> int:
-    if teeth < 0:
-        raise Refusal("a negative count is an internal gear, which this version cannot model", "Use a positive count")
-    if not 5 <= teeth <= MOST_TEETH:
-        raise Refusal(f"{teeth} teeth is outside 5 to {MOST_TEETH}", "Use a count within that range")
+def _tooth_counts(teeth: tuple[int, int]) -> tuple[int, int]:
+    if teeth[0] < 0:
+        raise Refusal("only the wheel can be an internal gear", "Write [pinion, -ring]")
+    for count in teeth:
+        if not 5 <= abs(count) <= MOST_TEETH:
+            raise Refusal(f"{abs(count)} teeth is outside 5 to {MOST_TEETH}", "Use a count within that range")
     return teeth
 
 
-def _spur(angle: float) -> float:
-    if angle:
-        raise Refusal("this version models spur gears only", "Use 0")
-    return angle
+def _generator_teeth(value: Any) -> Any:
+    if _keyword(value) == "rack":
+        return "rack"
+    if not (5 <= (count := abs(_float_or_nan(value))) <= 1e6 and count.is_integer()):
+        raise Refusal(f"{value!r} is not a count of teeth", 'Give a whole number from 5, or "rack"')
+    return int(count)
 
 
 def _known_format(version: int) -> int:
@@ -148,14 +151,29 @@ class Section(BaseModel):
 
 class PairSection(Section):
     module: Annotated[Number, _in_unit("mm", 0.05, 200, under="metres")]
-    teeth: PerGear[Annotated[Count, AfterValidator(_external)]]
+    teeth: Annotated[PerGear[Count], AfterValidator(_tooth_counts)]
     face_width: PerGear[Positive]
     profile_shift: PerGear[Annotated[Number, _in_unit("modules", -2, 2)]] = (0.0, 0.0)
     centre_distance: Positive | None = None
     tip_diameter: PerGear[Positive] | None = None
-    helix_angle: Annotated[Number, AfterValidator(_spur)] = 0.0
+    helix_angle: Annotated[Number, _in_unit("degrees", -45, 45)] = 0.0
     backlash: Annotated[Number, _in_unit("mm", 0, 200)] = 0.0
     rim: PerGear[Annotated[Number, _in_unit("modules", 0.5, MOST_TEETH)]] | None = None
+    shaper_teeth: Annotated[Count, Field(ge=8, le=MOST_TEETH)] | None = None
+
+
+class ConicalSection(Section):
+    """Any of these keys makes the pinion a conical one."""
+
+    shaft_angle: Annotated[Number, _in_unit("degrees", 0, 45)] | None = None
+    offset: Annotated[Number, Field(ge=-1e6, le=1e6)] | None = None
+    cone_angle: Annotated[Number, _in_unit("degrees", 0, 45)] | None = None
+    skew_angle: Annotated[Number, _in_unit("degrees", -40, 40)] | None = None
+    generator_teeth: Annotated[Literal["rack"] | int, BeforeValidator(_generator_teeth)] | None = None
+    face_start: Annotated[Number, Field(ge=-1e5, le=1e5)] | None = None
+    start_angle: Annotated[Number, _in_unit("degrees", 1, 60)] | None = None
+    closing_angle: Annotated[Number, _in_unit("degrees", 10, 60)] | None = None
+    wear_coefficient: PerGear[Annotated[Number, Field(ge=0, le=1)]] | None = None
 
 
 Table = Annotated[tuple[tuple[Number, Number], ...], Field(max_length=20_000)]
@@ -223,7 +241,7 @@ class MeshSection(Section):
 
 
 class CycleSection(Section):
-    positions: Annotated[Count, Field(ge=4, le=1000)] = 40
+    positions: Annotated[Count, Field(ge=4, le=1000)] | None = None
 
 
 class ConvergenceSection(Section):
@@ -260,6 +278,7 @@ class Case(Section):
     name: Annotated[str, Field(max_length=200, coerce_numbers_to_str=True)] = "Gear pair"
     pair: PairSection
     profile: ProfileSection = ProfileSection()
+    conical: ConicalSection = ConicalSection()
     modification: ModificationSection = ModificationSection()
     material: MaterialSection = MaterialSection()
     load: LoadSection = LoadSection()

@@ -5,25 +5,25 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import brentq
 
-from toothmesh.case import Case, MeshSection, PairSection, ProfileSection
+from toothmesh.case import Case, ConicalSection, CycleSection, MeshSection, PairSection
+from toothmesh.conical_design import conical_pair
+from toothmesh.cylindrical_design import cylindrical_pair
 from toothmesh.errors import InputError
 from toothmesh.geometry.channels import Channels, lay_channels
+from toothmesh.geometry.conical_limits import conical_faults, conical_warnings
+from toothmesh.geometry.conical_pair import ConicalPair
 from toothmesh.geometry.faults import design_warnings, meshing_faults
-from toothmesh.geometry.generation import Generator
-from toothmesh.geometry.iso6336 import involute
-from toothmesh.geometry.pair import GEAR_NAMES, Gear, GearPair
-from toothmesh.geometry.rack_flank import RackFlank
-from toothmesh.geometry.relief import ProfileShaping, Relief
+from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, Material
-from toothmesh.geometry.tooth import generate_tooth
-from toothmesh.modifications import check_modifications, filled_lengths, lead_of, reliefs_of
+from toothmesh.modifications import check_modifications, filled_lengths
+from toothmesh.postproc.conical_figures import conical_figures
 from toothmesh.postproc.geometry_figures import channel_figures, geometry_figures
 from toothmesh.postproc.results import GeometryFigures, LawRange, PointFit
 from toothmesh.racks import Tools, tools_for
 
-_RIM = 3.0
+# A helical or conical pair needs a mesh for each position, and its figures vary more gently.
+_SPUR_POSITIONS, _SPATIAL_POSITIONS = 40, 12
 _ELEMENTS_ACROSS_PATCH = 8
 
 
@@ -31,21 +31,25 @@ _ELEMENTS_ACROSS_PATCH = 8
 class Design:
     case: Case
     """With every default filled in."""
-    pair: GearPair
+    pair: GearPair | ConicalPair
     tools: Tools
     channels: Channels | None
     notes: tuple[str, ...]
 
     @property
     def warnings(self) -> list[str]:
-        return [*self.tools.warnings, *self.notes, *design_warnings(self.pair), *self._extrapolation()]
+        if isinstance(self.pair, ConicalPair):
+            return [*self.tools.warnings, *self.notes, *conical_warnings(self.pair)]
+        return [*self.tools.warnings, *self.notes, *design_warnings(self.pair), *self._extrapolation(self.pair)]
 
     @cached_property
     def faults(self) -> list[InputError]:
         """Why the gears cannot run together, if they cannot."""
-        return meshing_faults(self.pair)
+        return conical_faults(self.pair) if isinstance(self.pair, ConicalPair) else meshing_faults(self.pair)
 
     def figures(self, loading: Loading | None) -> GeometryFigures:
+        if isinstance(self.pair, ConicalPair):
+            return conical_figures(self.pair, loading, self.case.conical.wear_coefficient)
         law, fit, extras = self.tools.synthesis, self.tools.fit, dict[str, object]()
         if law:
             extras["law"] = LawRange(valid=law.valid_range, limits=law.limits)
@@ -64,11 +68,11 @@ class Design:
         position = self.case.load.position
         return self.rotation_at(0.5 if isinstance(position, str) and position not in self.pair.landmarks else position)
 
-    def _extrapolation(self) -> list[str]:
+    def _extrapolation(self, pair: GearPair) -> list[str]:
         if (fit := self.tools.fit) is None:
             return []
-        flank = self.pair.teeth[0].flank
-        low, high = np.interp(self.pair.path(np.array(self.pair.path_ends)).s[0], flank.s, flank.parameters)
+        flank = pair.teeth[0].flank
+        low, high = np.interp(pair.path(np.array(pair.path_ends)).s[0], flank.s, flank.parameters)
         if fit.heights[0] - 0.05 <= low and high <= fit.heights[1] + 0.05:
             return []
         return ["The points do not cover the whole active flank. Beyond them the rack goes on straight."]
@@ -104,49 +108,49 @@ class Design:
 
 
 def design_from(case: Case) -> Design:
-    given, module = case.pair, case.pair.module
-    warnings: list[str] = []
+    given, notes = case.pair, list[str]()
+    if 0 < -given.teeth[1] <= given.teeth[0]:
+        raise InputError("pair.teeth", "the ring must have more teeth than the pinion", "Write [pinion, -ring]")
     tools = tools_for(case)
-    profile, centre_distance = tools.profile, _centre_distance(given, tools.profile, tools.flank)
     _check_face_widths(given)
-    if given.backlash > module:
+    if given.backlash > given.module:
         raise InputError(
             "pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm"
         )
-
+    is_conical = case.conical != ConicalSection()
+    is_spur = not (is_conical or given.helix_angle)
+    if not is_spur:
+        _refuse_spur_keys(case, is_conical)
     check_modifications(case)
-    modification = filled_lengths(case)
-    generators = [
-        Generator(rack, module, z, x, given.backlash / 2)
-        for rack, z, x in zip(tools.racks, given.teeth, given.profile_shift, strict=True)
-    ]
-    rims = [_rim(generators[g], given.rim[g] if given.rim else None, GEAR_NAMES[g], warnings) for g in (0, 1)]
-
-    def gear(index: int, reliefs: tuple[Relief, ...] = ()) -> Gear:
-        generator, shaping = generators[index], ProfileShaping(reliefs, modification.tip_rounding[index])
-        standard_tip = generator.pitch_radius + module * (profile.addendum + generator.shift)
-        tip = given.tip_diameter[index] / 2 if given.tip_diameter else standard_tip
-        tooth = generate_tooth(generator, tip, GEAR_NAMES[index], shaping)
-        return Gear(tooth, lead_of(modification, given.face_width, index), generator.root_radius - rims[index] * module)
-
-    # Reliefs are laid out on the path of the unrelieved pair.
-    pair = GearPair((gear(0), gear(1)), centre_distance)
-    reliefs = reliefs_of(modification, pair, 0), reliefs_of(modification, pair, 1)
-    if any(reliefs):
-        pair = GearPair((gear(0, reliefs[0]), gear(1, reliefs[1])), centre_distance)
-
-    filled = {
-        "centre_distance": centre_distance,
-        "tip_diameter": tuple(2 * tooth.tip_radius for tooth in pair.teeth),
-        "rim": tuple(rims),
-    }
     sections = {
-        "pair": given.model_copy(update=filled),
-        "profile": profile,
-        "modification": modification,
+        "profile": tools.profile,
+        "modification": filled_lengths(case),
         "mesh": _mesh_settings(case),
+        "cycle": CycleSection(positions=case.cycle.positions or (_SPUR_POSITIONS if is_spur else _SPATIAL_POSITIONS)),
     }
-    return Design(case.model_copy(update=sections), pair, tools, _channels(case, pair), tuple(warnings))
+    case = case.model_copy(update=sections)
+    if is_conical:
+        cone_pair, given, conical = conical_pair(case, tools, notes)
+        return Design(case.model_copy(update={"pair": given, "conical": conical}), cone_pair, tools, None, tuple(notes))
+    pair, given = cylindrical_pair(case, tools, notes)
+    return Design(case.model_copy(update={"pair": given}), pair, tools, _channels(case, pair), tuple(notes))
+
+
+def _refuse_spur_keys(case: Case, is_conical: bool) -> None:
+    reliefs = ["tip_relief", "root_relief", "profile_crowning"] if is_conical else []
+    spur_keys = {
+        "mesh": ["model", "source"],
+        "load": ["rolling_history"],
+        "channels": ["count", "diameter", "distributor_angle"],
+        "probes": ["stations", "leshenko_formula"],
+        "modification": ["tip_rounding", "double_convex_relief", *reliefs],
+    }
+    for name, keys in spur_keys.items():
+        section = getattr(case, name)
+        for key in keys:
+            if getattr(section, key) != type(section).model_fields[key].default:
+                kind = "conical" if is_conical else "helical"
+                raise InputError(f"{name}.{key}", f"this setting is not offered for {kind} pairs", "Leave the key out")
 
 
 def _channels(case: Case, pair: GearPair) -> Channels | None:
@@ -159,60 +163,12 @@ def _channels(case: Case, pair: GearPair) -> Channels | None:
     return lay_channels(pair, given.count, given.diameter or 0.1 * pair.module, angle)
 
 
-def _centre_distance(given: PairSection, profile: ProfileSection, flank: RackFlank) -> float:
-    standard = given.module * sum(given.teeth) / 2
-    if not flank.is_straight:
-        if abs(sum(given.profile_shift)) > 1e-9:
-            raise InputError(
-                "pair.profile_shift", f"{profile.kind} flanks are conjugate only if the shifts cancel", "Use [x, -x]"
-            )
-        if given.centre_distance is not None and not math.isclose(given.centre_distance, standard, rel_tol=1e-9):
-            raise InputError(
-                "pair.centre_distance",
-                f"{profile.kind} flanks are conjugate only at {standard:g} mm",
-                "Leave the key out",
-            )
-        return standard
-
-    angle = float(flank.angle(np.asarray(0.0)))
-    base_radii = standard * math.cos(angle)
-    if given.centre_distance is not None:
-        if given.centre_distance <= base_radii * 1.001:
-            raise InputError(
-                "pair.centre_distance",
-                f"at {given.centre_distance:g} mm the base circles overlap",
-                f"Use about {standard:g} mm, or leave the key out",
-            )
-        return given.centre_distance
-    if not sum(given.profile_shift):
-        return standard
-    spread = involute(angle) + 2 * math.tan(angle) * sum(given.profile_shift) / sum(given.teeth)
-    if spread < 1e-4:
-        raise InputError("pair.profile_shift", "the shifts are too negative for any mesh", "Raise their sum")
-    return base_radii / math.cos(brentq(lambda working: involute(working) - spread, 0, 1.5, xtol=1e-15))
-
-
 def _check_face_widths(given: PairSection) -> None:
     for width in given.face_width:
         if not 0.2 <= width / given.module <= 200:
             raise InputError(
                 "pair.face_width", f"{width:g} mm is outside 0.2 to 200 modules", "Give it in mm, within that range"
             )
-
-
-def _rim(generator: Generator, asked: float | None, gear: str, warnings: list[str]) -> float:
-    deepest = 0.8 * generator.root_radius / generator.module
-    if asked is None:
-        if deepest < _RIM:
-            warnings.append(f"The default rim of {_RIM:g} modules does not fit the {gear}; {deepest:.2f} is used.")
-        return min(_RIM, deepest)
-    if asked > deepest + 1e-6:
-        raise InputError(
-            "pair.rim",
-            f"{asked:g} modules leaves the {gear} too small a bore",
-            f"Use {math.floor(deepest * 100) / 100} or less",
-        )
-    return asked
 
 
 def _mesh_settings(case: Case) -> MeshSection:

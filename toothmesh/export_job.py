@@ -11,7 +11,7 @@ from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
 from toothmesh.geometry.channels import Channels
-from toothmesh.geometry.pair import GEAR_NAMES
+from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.deck import Deck, sliding_roll

@@ -7,13 +7,15 @@ import numpy as np
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
+from toothmesh.geometry.conical_pair import ConicalPair
 from toothmesh.geometry.facets import section_polygon
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.statics import Loading
 from toothmesh.output import REPORT, RESULTS, Output, write_results
+from toothmesh.postproc.conical_figures import conical_path_point
 from toothmesh.postproc.geometry_figures import hertz_figures, path_point, reduced_radius
 from toothmesh.postproc.iso_figures import iso_figures
-from toothmesh.postproc.path_figures import curvature_warnings
+from toothmesh.postproc.path_figures import curvature_warnings, ellipse_warnings
 from toothmesh.postproc.results import GeometryResult, HertzFigures, PathPoint
 
 _PATH_POINTS = 41
@@ -35,6 +37,7 @@ def describe(
             loading = design.loading
             hertz = hertz_figures(pair, loading)
             warnings += curvature_warnings(pair, loading.rotation, hertz.half_width)
+            warnings += ellipse_warnings(pair, loading.rotation, hertz.ellipse)
     except InputError as error:
         warnings.append(str(error))
     result = GeometryResult(
@@ -45,7 +48,7 @@ def describe(
         hertz=hertz,
         path=_path(design, loading),
         involute_path=_involute_path(design, loading),
-        outlines=[_outline(design, gear) for gear in (0, 1)],
+        outlines=[] if isinstance(pair, ConicalPair) else [_outline(design, gear) for gear in (0, 1)],
     )
     if output is not None:
         with Output(output, [RESULTS, REPORT], overwrite).staged() as folder:
@@ -54,9 +57,10 @@ def describe(
 
 
 def _path(design: Design, loading: Loading | None) -> list[PathPoint]:
-    return [
-        path_point(design.pair, rotation, loading) for rotation in np.linspace(*design.pair.path_ends, _PATH_POINTS)
-    ]
+    pair, rotations = design.pair, np.linspace(*design.pair.path_ends, _PATH_POINTS)
+    if isinstance(pair, ConicalPair):
+        return [conical_path_point(pair, rotation, loading) for rotation in rotations]
+    return [path_point(pair, rotation, loading) for rotation in rotations]
 
 
 def _involute_path(design: Design, loading: Loading | None) -> list[PathPoint] | None:

@@ -4,8 +4,9 @@ import numpy as np
 
 from toothmesh.case import Case, ModificationSection
 from toothmesh.errors import InputError
+from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.geometry.lead import Lead
-from toothmesh.geometry.pair import GEAR_NAMES, GearPair
+from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.relief import Notch, Relief
 from toothmesh.postproc.geometry_figures import double_convex_zone
 

@@ -133,7 +133,12 @@ def _polynomial(case: Case, profile: ProfileSection) -> Tools:
     return Tools(profile, flank)
 
 
-def _law(profile: ProfileSection, radius: float, gear_ratio: float) -> tuple[ProfileSection, Law, tuple[float, float]]:
+def _stretch(case: Case) -> float:
+    """The transverse module over the normal one."""
+    return 1 / math.cos(math.radians(case.pair.helix_angle))
+
+
+def _law(profile: ProfileSection, radius: float, gear_ratio: float, stretch: float) -> tuple[ProfileSection, Law, tuple[float, float]]:
     """The filled-in profile, the speed for each time, and the span of times."""
     law = "table" if profile.speeds else profile.law
     if profile.slope is not None and law != "linear":
@@ -158,7 +163,7 @@ def _law(profile: ProfileSection, radius: float, gear_ratio: float) -> tuple[Pro
                 "profile.speeds", f"at t = 0 the speed is {spline(0.0):g}", "It must be -r1 sin(pressure angle) there"
             )
         return profile.model_copy(update={"law": law}), lambda time: float(spline(time)), (times[0], times[-1])
-    angle = math.radians(profile.pressure_angle or _PRESSURE_ANGLE)
+    angle = math.atan(stretch * math.tan(math.radians(profile.pressure_angle or _PRESSURE_ANGLE)))
     if law == "linear" and profile.slope is None:
         # The involute's own.
         profile = profile.model_copy(
@@ -180,14 +185,16 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
         raise InputError(
             "profile.speeds", f"a {profile.law} law has no table", 'Remove it, or set profile.law = "table"'
         )
-    radii = [pair.module * teeth / 2 for teeth in pair.teeth]
-    profile, law, span = _law(profile, radii[0], radii[0] / radii[1])
+    stretch = _stretch(case)
+    radii = [stretch * pair.module * teeth / 2 for teeth in pair.teeth]
+    profile, law, span = _law(profile, radii[0], radii[0] / radii[1], stretch)
     synthesis = synthesise(law, (radii[0], -radii[1]), gear=1 if profile.law_gear == "pinion" else 2, span=span)
     ends = []
     for gear, name in enumerate(("pinion", "wheel")):
         curves = synthesis.at(np.linspace(0, synthesis.valid_range[gear], 200))
-        reached = length(curves.wheel if gear else curves.pinion) - radii[gear]
-        addendum = pair.tip_diameter[gear] / 2 - radii[gear] if pair.tip_diameter else profile.addendum * pair.module
+        sign = np.sign(radii[gear])
+        reached = sign * length(curves.wheel if gear else curves.pinion) - radii[gear]
+        addendum = sign * pair.tip_diameter[gear] / 2 - radii[gear] if pair.tip_diameter else profile.addendum * pair.module
         if addendum > reached.max():
             raise InputError(
                 "pair.tip_diameter" if pair.tip_diameter else "profile.addendum",
@@ -199,7 +206,7 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
         needed = curves.time[np.argmax(reached >= addendum)]
         ends.append(needed + math.copysign(min(0.1 * abs(needed), abs(curves.time[-1] - needed) / 2), curves.time[-1]))
     times = np.concatenate([np.linspace(ends[0], 0, 25)[:-1], np.linspace(0, ends[1], 25)])
-    return Tools(profile, synthesis.rack_flank(times, pair.module), synthesis=synthesis)
+    return Tools(profile, synthesis.rack_flank(times, stretch * pair.module).taller(stretch), synthesis=synthesis)
 
 
 def _points(case: Case, profile: ProfileSection) -> Tools:
@@ -212,5 +219,10 @@ def _points(case: Case, profile: ProfileSection) -> Tools:
         )
     if profile.points_of == "pinion" and any(case.pair.profile_shift):
         raise InputError("pair.profile_shift", "the points fix the pinion's flank", "Use pair.tip_diameter instead")
-    fit = fit_rack(points, module) if profile.points_of == "rack" else fit_pinion(points, module, case.pair.teeth[0])
+    if profile.points_of == "rack":
+        fit = fit_rack(points, module)
+    else:
+        stretch = _stretch(case)
+        fit = fit_pinion(points, stretch * module, case.pair.teeth[0])
+        fit = fit._replace(flank=fit.flank.taller(stretch), heights=(stretch * fit.heights[0], stretch * fit.heights[1]))
     return Tools(profile, fit.flank, fit=fit)

@@ -1,0 +1,89 @@
+"""A conical pinion as a body. Its z runs against the axis of `cone`, from the middle of the face."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.polynomial import Chebyshev
+
+from toothmesh.arrays import Floats, length, polar, polar_angle, rotate
+from toothmesh.geometry.cone import Cone
+from toothmesh.geometry.gear import Gear
+from toothmesh.geometry.tooth import Span
+
+
+@dataclass(frozen=True, eq=False)
+class ConicalGear(Gear):
+    """`tooth` is a planar stand-in, much like the middle section. Meshes and solids are laid out on it, and `warp`
+    takes its root land, fillet and flank onto the true ones in every plane."""
+
+    cones: tuple[Cone, Cone]
+    """The working flank, and the other."""
+    middle: float
+    """The cones' zeta at z = 0."""
+
+    @property
+    def twist(self) -> float:
+        cone = self.cones[0]
+        return cone.sign * math.tan(cone.helix - cone.skew) / cone.pitch_radius
+
+    @property
+    def is_spur(self) -> bool:
+        return False
+
+    @property
+    def _bend(self) -> float:
+        return 0.3 * math.sqrt(self.cones[0].cone_angle) / self.tooth.module + abs(self.twist)
+
+    def flank_points(self, s: Floats, z: Floats) -> Floats:
+        s, z = np.broadcast_arrays(s, z)
+        return np.concatenate([polar(*self._side(0, s, self.middle - z)), z[..., None]], axis=-1)
+
+    def warp(self, points: Floats) -> Floats:
+        tooth, flat = self.tooth, points.reshape(-1, 3)
+        radius, angle, half = length(flat[:, :2]), polar_angle(flat), tooth.pitch_angle / 2
+        local = (angle + half) % tooth.pitch_angle - half
+        # A point moves as the nearest points of its tooth's two sides do, the nearer counting more.
+        moves, weights = np.empty((2, 2, len(flat))), np.empty((2, len(flat)))
+        for side, way in enumerate((1, -1)):
+            places, which = np.unique(np.round(radius * np.exp(1j * way * local), 13), return_inverse=True)
+            s, distance = tooth.locate(np.column_stack([places.real, places.imag]))
+            foot = tooth.side(s).points[which]
+            true_radius, true_angle = self._side(side, s[which], self.middle - flat[:, 2])
+            moves[side] = true_radius - length(foot), way * (true_angle - polar_angle(foot))
+            weights[side] = (half + way * local) / (np.abs(distance[which]) + 1e-12 * tooth.module)
+        outwards, turn = (moves * weights[:, None]).sum(axis=0) / weights.sum(axis=0)
+        outwards *= np.clip((radius - self.bore_radius) / (tooth.generator.root_radius - self.bore_radius), 0, 1)
+        warped = rotate(self.lead.warp(flat, tooth), turn)
+        warped[:, :2] *= (1 + outwards / radius)[:, None]
+        return warped.reshape(points.shape)
+
+    def _side(self, side: int, s: Floats, zeta: Floats) -> tuple[Floats, Floats]:
+        """Radius, and angle from the tooth's centre line towards this side."""
+        tooth, cone = self.tooth, self.cones[side]
+        points = np.empty(s.shape, dtype=complex)
+        if (chosen := s >= tooth.s_form).any():
+            share = _share(tooth.flank, s[chosen])
+            heights = cone.flank_end + share * (self._tip_heights[side](zeta[chosen]) - cone.flank_end)
+            points[chosen] = cone.on_pinion(cone.flank(heights, zeta[chosen]))
+        if (chosen := s < tooth.s_form).any():
+            points[chosen] = cone.on_pinion(cone.fillet(_share(tooth.fillet, s[chosen]), zeta[chosen]))
+        if (chosen := s < tooth.fillet.s[0]).any():
+            other = self.cones[1 - side]
+            next_foot = tooth.pitch_angle - np.angle(other.on_pinion(other.fillet(np.zeros(1), zeta[chosen])))
+            half_land = (next_foot - np.angle(points[chosen])) / 2
+            points[chosen] *= np.exp(1j * half_land * (1 - _share(tooth.land, s[chosen])))
+        return np.abs(points), np.angle(points)
+
+    @cached_property
+    def _tip_heights(self) -> list[Chebyshev]:
+        faces = self.middle + self.face_width * np.array([-0.5, 0.5])
+        return [
+            Chebyshev.interpolate(lambda zeta, c: c.at_radius(c.tip_at(zeta), zeta).height, 20, faces, (cone,))
+            for cone in self.cones
+        ]
+
+
+def _share(span: Span, s: Floats) -> Floats:
+    return np.interp(s, span.s, np.linspace(0, 1, len(span.s)))
