@@ -15,7 +15,7 @@ import toothmesh
 from toothmesh.analysis import first_plan
 from toothmesh.case_file import parse_settings
 from toothmesh.design import design_from
-from toothmesh.meshing.pair_mesh import mesh_swept
+from toothmesh.meshing.spur_mesh import mesh_swept
 from toothmesh.postproc.deck import Deck
 
 

@@ -14,7 +14,7 @@ import calculix
 import toothmesh
 from toothmesh.analysis import first_plan
 from toothmesh.design import design_from
-from toothmesh.meshing.pair_mesh import mesh_swept
+from toothmesh.meshing.spur_mesh import mesh_swept
 from toothmesh.postproc.deck import Deck
 
 FRICTION = 0.15

@@ -167,19 +167,28 @@ class Cone:
         return (math.sqrt(radius**2 - self.wheel_radius**2 * (1 - sin**2)) - self.wheel_radius * sin) * sin
 
     def angles(self, cut: Cut) -> tuple[Floats, Floats]:
-        """The generalised parameters of flank points: the working pressure angle, and the tool's profile angle."""
+        """The generalised parameters of flank points: the working pressure angle, and the tool's profile angle.
+
+        On a helical tool the latter is that of the point's generating line, where it crosses the plane of P.
+        """
         angle = self.transverse_angle
-        profile = math.tan(angle) + cut.height * self.tool_curvature / (math.sin(angle) * math.cos(angle))
+        roll = cut.height / math.sin(angle) + cut.axial * math.tan(self.base_helix)
+        profile = math.tan(angle) + roll * self.tool_curvature / math.cos(angle)
         return angle + cut.swing * self.tool_curvature, np.arctan(profile)
 
     def at_angles(self, working: Floats, profile: Floats) -> Cut:
-        """The flank point with these generalised parameters. Its equation of meshing is linear along the wheel's axis."""
+        """The flank point with these generalised parameters. The equation of meshing is linear along the wheel."""
         angle, radius = self.transverse_angle, 1 / self.tool_curvature
-        height = (np.tan(profile) - math.tan(angle)) * math.sin(angle) * math.cos(angle) * radius
-        height, swing = np.broadcast_arrays(height, (working - angle) * radius)
-        at_zero, at_one = (self.placed(self.tool_flank(height), swing, np.asarray(zeta)).miss for zeta in (0.0, 1.0))
+        roll = (np.tan(profile) - math.tan(angle)) * math.cos(angle) * radius
+        roll, swing = np.broadcast_arrays(roll, (working - angle) * radius)
+
+        def at(axial: Floats) -> Cut:
+            tool = self.tool_flank((roll - axial * math.tan(self.base_helix)) * math.sin(angle))
+            return self.placed(tool, swing, (axial - self.placed(tool, swing, 0 * roll).axial) * self.frame[2, 2])
+
+        at_zero, at_one = at(0 * roll).miss, at(0 * roll + 1).miss
         with np.errstate(divide="ignore", invalid="ignore"):
-            return self.placed(self.tool_flank(height), swing, at_zero / (at_zero - at_one))
+            return at(at_zero / (at_zero - at_one))
 
     def on_path(self, height: Floats) -> Cut:
         """Along the normal through P, where every tool touches the wheel."""
@@ -240,7 +249,9 @@ class Cone:
                 (math.cos(self.base_helix) * curvature / (sin + curvature * cut.height / sin))[..., None]
                 for curvature in (self.tool_curvature, 1 / radius)
             )
-            across = np.cross(tool_spin - pinion_spin, normals) - of_tool * dot(profile, tool - pinion)[..., None] * profile
+            across = (
+                np.cross(tool_spin - pinion_spin, normals) - of_tool * dot(profile, tool - pinion)[..., None] * profile
+            )
             over_tool = dot(normals, np.cross(tool_spin, pinion) - np.cross(pinion_spin, tool))
             over_pinion = over_tool + dot(across, tool - pinion)
             relative = across[..., None] * across[..., None, :] / over_pinion[..., None, None]

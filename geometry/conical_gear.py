@@ -10,6 +10,7 @@ from numpy.polynomial import Chebyshev
 from toothmesh.arrays import Floats, length, polar, polar_angle, rotate
 from toothmesh.geometry.cone import Cone
 from toothmesh.geometry.gear import Gear
+from toothmesh.geometry.insert import lowest_station
 from toothmesh.geometry.tooth import Span
 
 
@@ -44,20 +45,30 @@ class ConicalGear(Gear):
         tooth, flat = self.tooth, points.reshape(-1, 3)
         radius, angle, half = length(flat[:, :2]), polar_angle(flat), tooth.pitch_angle / 2
         local = (angle + half) % tooth.pitch_angle - half
-        # A point moves as the nearest points of its tooth's two sides do, the nearer counting more.
+        # A point moves as its tooth's two sides do, the nearer counting more: in the tooth at its own radius, and
+        # in the rim at their nearest points.
+        root, foot_radius = tooth.generator.root_radius, float(length(tooth.side(lowest_station(tooth)).points))
+        in_tooth = np.clip((radius - root) / (foot_radius - root), 0, 1) ** 2
         moves, weights = np.empty((2, 2, len(flat))), np.empty((2, len(flat)))
         for side, way in enumerate((1, -1)):
-            places, which = np.unique(np.round(radius * np.exp(1j * way * local), 13), return_inverse=True)
-            s, distance = tooth.locate(np.column_stack([places.real, places.imag]))
-            foot = tooth.side(s).points[which]
-            true_radius, true_angle = self._side(side, s[which], self.middle - flat[:, 2])
+            own = polar(radius, way * local)
+            s, low = in_tooth * self._at_radius(radius), in_tooth < 1
+            places, which = np.unique(np.round(own[low] @ (1, 1j), 13), return_inverse=True)
+            s[low] += (1 - in_tooth[low]) * tooth.locate(np.column_stack([places.real, places.imag]))[0][which]
+            foot = tooth.side(s).points
+            true_radius, true_angle = self._side(side, s, self.middle - flat[:, 2])
             moves[side] = true_radius - length(foot), way * (true_angle - polar_angle(foot))
-            weights[side] = (half + way * local) / (np.abs(distance[which]) + 1e-12 * tooth.module)
+            weights[side] = (half + way * local) ** (1 - in_tooth) / (length(own - foot) + 1e-12 * tooth.module)
         outwards, turn = (moves * weights[:, None]).sum(axis=0) / weights.sum(axis=0)
         outwards *= np.clip((radius - self.bore_radius) / (tooth.generator.root_radius - self.bore_radius), 0, 1)
         warped = rotate(self.lead.warp(flat, tooth), turn)
         warped[:, :2] *= (1 + outwards / radius)[:, None]
         return warped.reshape(points.shape)
+
+    def _at_radius(self, radius: Floats) -> Floats:
+        """The stand-in's arc length."""
+        s = np.concatenate([self.tooth.fillet.s[:-1], self.tooth.flank.s])
+        return np.interp(radius, length(self.tooth.side(s).points), s)
 
     def _side(self, side: int, s: Floats, zeta: Floats) -> tuple[Floats, Floats]:
         """Radius, and angle from the tooth's centre line towards this side."""

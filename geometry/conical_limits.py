@@ -69,7 +69,9 @@ def limits_of(pair: ConicalPair) -> Limits:
     mirrored = paths[len(zeta) :].conjugate() * np.exp(1j * wheel.pitch_angle)
     in_mesh = np.concatenate([paths[: len(zeta)], mirrored]).ravel()
     reach = cone.sign * (pair.wheel_tip_height - cone.flank_end)
-    lengthwise = pair.gap_curvatures(cone.on_path(np.linspace(*pair.path_heights, 5)))[0] if pair.has_point_contact else 0
+    lengthwise = (
+        pair.gap_curvatures(cone.on_path(np.linspace(*pair.path_heights, 5)))[0] if pair.has_point_contact else 0
+    )
     under_wheel_tip = cone.sign * (abs(wheel.tip_radius) - cone.wheel_radius - cone.shift * cone.module)
     return Limits(
         regularity=float(np.nan_to_num(forms, nan=-cone.module).min()),
@@ -89,7 +91,11 @@ def limits_of(pair: ConicalPair) -> Limits:
 def conical_warnings(pair: ConicalPair) -> list[str]:
     wheel = pair.wheel.tooth
     lands = {"pinion": limits_of(pair).top_land, "wheel": wheel.tip_thickness}
-    return [*tooth_warnings(lands, ["wheel"] * wheel.undercut, pair.module), *shaper_warnings(wheel), *contact_ratio_warnings(pair)]
+    return [
+        *tooth_warnings(lands, ["wheel"] * wheel.undercut, pair.module),
+        *shaper_warnings(wheel),
+        *contact_ratio_warnings(pair),
+    ]
 
 
 def conical_faults(pair: ConicalPair) -> list[InputError]:

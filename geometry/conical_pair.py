@@ -173,7 +173,7 @@ class ConicalPair(Pair):
         ends = self._placed(cut.points + half_length * np.array([[-1], [1]]) * self.patch_axes(cut)[0])
         on_wheel, tooth = self.placements(rotation)[1].to_gear(ends), self.wheel.tooth
         return bool(
-            (np.abs([ends[:, 2], on_wheel[:, 2]]).T <= [lead.face_width / 2 for lead in self.leads]).all()
+            ([lead.face_width / 2 for lead in self.leads] >= np.abs([ends[:, 2], on_wheel[:, 2]]).T).all()
             and (length(ends[:, :2]) <= cone.tip_at(self.middle - ends[:, 2])).all()
             and (tooth.generator.radius_of(on_wheel) <= tooth.tip_radius).all()
         )

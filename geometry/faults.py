@@ -137,7 +137,9 @@ def design_warnings(pair: GearPair) -> list[str]:
     teeth = dict(zip(GEAR_NAMES, pair.teeth, strict=True))
     lands = {name: tooth.tip_thickness for name, tooth in teeth.items()}
     warnings = tooth_warnings(lands, [name for name, tooth in teeth.items() if tooth.undercut], pair.module)
-    if (pair.path(np.linspace(*pair.path_ends, 21)).friction_arm.T * np.sign(pair.tooth_counts)).min() < -1e-6 * pair.module:
+    if (
+        pair.path(np.linspace(*pair.path_ends, 21)).friction_arm.T * np.sign(pair.tooth_counts)
+    ).min() < -1e-6 * pair.module:
         warnings.append("A flank turns past the radial direction, so that tooth narrows towards its root.")
     if pair.is_internal and not _slides_in(pair):
         warnings.append("The pinion's tips cannot pass the ring's sideways. Assemble the pair along its axes.")

@@ -107,7 +107,7 @@ def make_insert(tooth: Tooth, window: tuple[float, float], size: float, depth: f
 
     `wing` adds that much flank on either side, with growing elements.
     """
-    floor = _lowest_station(tooth)
+    floor = lowest_station(tooth)
     ceiling = tooth.s_flank_end + _ALONG_ROUNDING * tooth.rounding_radius
     low, high = max(window[0], floor), min(window[1], ceiling)
     # A sliver between the insert and a corner would need elements smaller than the insert's own.
@@ -138,7 +138,7 @@ def make_insert(tooth: Tooth, window: tuple[float, float], size: float, depth: f
     return Insert(tooth, stations, (len(below), len(below) + len(fine) - 1), rows, inner, wing > 0)
 
 
-def _lowest_station(tooth: Tooth) -> float:
+def lowest_station(tooth: Tooth) -> float:
     """An insert follows the fillet only while it is still roughly in line with the flank."""
     s = tooth.fillet.s[:-1]
     normals = tooth.side(s).normals

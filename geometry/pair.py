@@ -153,7 +153,9 @@ class GearPair(Pair):
 
     def contacts(self, rotation: float) -> Contacts:
         (start, end), twist, half = self.path_ends, self.gears[0].twist, self.common_width / 2
-        low, high = np.clip(np.sort((np.array([start, end]) - rotation) / twist), -half, half) if twist else (-half, half)
+        low, high = (
+            np.clip(np.sort((np.array([start, end]) - rotation) / twist), -half, half) if twist else (-half, half)
+        )
         if high <= low or not (twist or self.on_path(rotation)):
             return Contacts.none()
         edges = np.linspace(low, high, LINE_SAMPLES + 1)

@@ -149,7 +149,10 @@ class Crown:
 
     def blocks(self) -> list[list[Curve]]:
         tooth, index = self.tooth, self.index
-        coast, working = _sides(tooth, index, False, self.start, tooth.s_tip), _sides(tooth, index, True, tooth.s_tip, self.start)
+        coast, working = (
+            _sides(tooth, index, False, self.start, tooth.s_tip),
+            _sides(tooth, index, True, tooth.s_tip, self.start),
+        )
         return [[*coast, self._arc(tooth.s_tip, 1), *working, self._arc(self.start, -1)]]
 
     def _arc(self, s: float, way: int) -> Arc:

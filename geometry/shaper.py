@@ -96,7 +96,9 @@ class Shaped(Generator):
         with np.errstate(divide="ignore", invalid="ignore"):
             curvature = np.divide(*euler_savary(reach, dot(from_pitch_point, normals), -1.0, self.rounding))
         back = -turn * self.shaper_teeth / self.teeth
-        return CurvePoints(rotate(from_pitch_point + (self.rolling_radius, 0.0), back), rotate(normals, back), curvature)
+        return CurvePoints(
+            rotate(from_pitch_point + (self.rolling_radius, 0.0), back), rotate(normals, back), curvature
+        )
 
 
 @lru_cache(maxsize=64)

@@ -158,6 +158,8 @@ def _nearest_samples(samples: Floats, points: Floats) -> Iterator[tuple[int, int
     near = np.flatnonzero(np.isfinite(apart))
     i, j = (
         np.round(place * (coarse - 1) / (count - 1)).astype(int)
-        for place, coarse, count in zip(np.divmod(nearest[near], fine.shape[1]), samples.shape, fine.shape, strict=False)
+        for place, coarse, count in zip(
+            np.divmod(nearest[near], fine.shape[1]), samples.shape, fine.shape, strict=False
+        )
     )
     return zip(near.tolist(), (i * samples.shape[1] + j).tolist(), apart[near].tolist(), strict=True)

@@ -84,7 +84,9 @@ def _line_statics(pair: Pair, loading: Loading) -> Statics:
     _refuse_locking(min(power_in, power_out) / float(lengths @ length(points[:, :2])), loading)
     load, count = loading.torque / power_in, sum(len(line.lengths) > 0 for line in lines.values())
     wheel_torque = load * power_out / abs(pair.speed_ratio)
-    return Statics(load * lines[0].lengths.sum(), count, wheel_torque, power_out / power_in, load, load * forces.sum(axis=0))
+    return Statics(
+        load * lines[0].lengths.sum(), count, wheel_torque, power_out / power_in, load, load * forces.sum(axis=0)
+    )
 
 
 def _refuse_locking(leverage: float, loading: Loading) -> None:
@@ -110,7 +112,9 @@ def _spur_statics(pair: GearPair, loading: Loading) -> Statics:
     _refuse_locking(min(pinion_arm, wheel_arm) / (len(rotations) * pair.working_radii[0]), loading)
     force, efficiency = float(loading.torque / pinion_arm), float(wheel_arm / pinion_arm * abs(pair.speed_ratio))
     total = force * (path.normals + loading.friction * signs[:, None] * rotate(path.normals, math.pi / 2)).sum(axis=0)
-    return Statics(force, len(rotations), float(force * wheel_arm), efficiency, force / pair.common_width, in_space(total))
+    return Statics(
+        force, len(rotations), float(force * wheel_arm), efficiency, force / pair.common_width, in_space(total)
+    )
 
 
 class PointContact(NamedTuple):

@@ -7,6 +7,24 @@ from scipy.optimize import brentq
 
 from toothmesh.arrays import Floats
 from toothmesh.meshing.plan import Plan
+from toothmesh.meshing.spur_plan import SpurPlan
+
+LAYER_GROWTH = 3.2
+
+
+def with_middles(values: Floats) -> Floats:
+    """With the mean of each two neighbours between them, along the first axis."""
+    doubled = np.repeat(values, 2, axis=0)
+    return (doubled[:-1] + doubled[1:]) / 2
+
+
+def end_relief_sizes(plan: Plan, z: Floats, growth: float) -> Floats:
+    """The thickest layers that follow the gears' end reliefs."""
+    sizes = np.full(len(z), np.inf)
+    for lead in (lead for lead in plan.pair.leads if lead.end_relief):
+        before = np.maximum(lead.breaks[-1] - 1.2 * lead.end_relief_length - np.abs(z), 0)
+        sizes = np.minimum(sizes, lead.end_relief_length / 3 / plan.settings.refinement + np.log(growth) * before)
+    return sizes
 
 
 def graded(span: float, first: float, growth: float, largest: float = math.inf) -> Floats:
@@ -26,7 +44,7 @@ def graded(span: float, first: float, growth: float, largest: float = math.inf) 
     return stations * (span / stations[-1])
 
 
-def plan_layers(plan: Plan, edge: float, growth: float, largest: float, symmetric: bool) -> tuple[Floats, Floats]:
+def plan_layers(plan: SpurPlan, edge: float, growth: float, largest: float, symmetric: bool) -> tuple[Floats, Floats]:
     """The z of each gear's layer boundaries. They are shared on the common face, and `edge` apart where it ends.
 
     With unequal widths the edge is singular, and two layers within `edge` keep its effect out of the rest.
@@ -54,7 +72,7 @@ def plan_layers(plan: Plan, edge: float, growth: float, largest: float, symmetri
     return pinion, wheel
 
 
-def _following_the_load(plan: Plan, side: int, first: float, growth: float, largest: float) -> Floats:
+def _following_the_load(plan: SpurPlan, side: int, first: float, growth: float, largest: float) -> Floats:
     """Distances from mid-face on one side: close over the loaded stretch, its ends, and any end relief."""
     common, (start, end) = plan.pair.common_width / 2, plan.loaded_face
     z = side * np.linspace(0, common, 2001)
@@ -64,8 +82,6 @@ def _following_the_load(plan: Plan, side: int, first: float, growth: float, larg
     sizes = np.minimum(fine + np.log(growth) * np.maximum(np.maximum(start - margin - z, z - end - margin), 0), largest)
     if start - margin <= side * common <= end + margin:
         sizes = np.minimum(sizes, np.log(growth) * (first / (growth - 1) + common - np.abs(z)))
-    for lead in (gear.lead for gear in plan.pair.gears if gear.lead.end_relief):
-        before = np.maximum(lead.breaks[-1] - 1.2 * lead.end_relief_length - np.abs(z), 0)
-        sizes = np.minimum(sizes, lead.end_relief_length / 3 / plan.settings.refinement + np.log(growth) * before)
+    sizes = np.minimum(sizes, end_relief_sizes(plan, z, growth))
     progress = np.append(0.0, np.cumsum(np.diff(np.abs(z)) * 2 / (sizes[1:] + sizes[:-1])))
     return np.interp(np.linspace(0, progress[-1], 1 + math.ceil(progress[-1] - 0.2)), progress, np.abs(z))

@@ -50,6 +50,8 @@ class BodyMesh:
     """The nodes of each boundary facet."""
     flank_position: Floats = field(default_factory=lambda: np.empty(0))
     """For each node on the working side of a tooth, its arc length along that side; NaN for the others."""
+    layout: Floats | None = None
+    """(cells, 3): where a warped mesh's cells would lie on a plain grid, along which it splits best."""
 
     @property
     def dimension(self) -> int:

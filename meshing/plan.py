@@ -1,24 +1,18 @@
-"""Decides, before any mesh exists, which flanks get an insert, and how large and how fine each is."""
+"""What is decided before any mesh exists: which flanks get an insert, and how large and how fine each is."""
 
-import math
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
-
-import numpy as np
 
 from toothmesh.errors import InputError
 from toothmesh.geometry.gear import GEAR_NAMES
-from toothmesh.geometry.insert import Insert, make_insert
-from toothmesh.geometry.pair import GearPair
+from toothmesh.geometry.mating import Pair
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line
-from toothmesh.geometry.touch import Touch, expected_face_load, expected_line_loads, facing_pairs, teeth_of
 
-# In half-widths of the patch.
-_REACH = 1.5
-_EXTRA_REACH_AT_EDGE = 1.0
-_DEPTH = 1.35
+# Of an insert to either side, in half-widths of the patch.
+REACH = 1.5
 # In modules.
 SMALLEST_PATCH = 2e-4
 _LARGEST_PATCH = 0.3
@@ -40,190 +34,73 @@ class MeshSettings:
     """For a mesh that serves a cycle: its inserts need not reach down to the subsurface stress."""
 
 
-@dataclass(frozen=True)
-class InsertPlan:
-    """The inserts of one tooth pair. Dictionaries go by index into the plan's rotations."""
+class MainPatch(NamedTuple):
+    """Of pair 0, as planned."""
 
     half_width: float
-    """The patch for which the elements are sized."""
-    touches: dict[int, Touch]
-    spreads: dict[int, float]
-    """The half-width that the insert must hold."""
+    reduced_radius: float
+    least_gap: float
+    """Over all pairs, unloaded."""
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """The gears are meshed at the loading's rotation, and turned from there to each of `rotations`."""
-
-    pair: GearPair
+class Plan(ABC):
+    pair: Pair
     loading: Loading
     settings: MeshSettings
-    rotations: tuple[float, ...]
-    has_history: bool
-    """The rotations are the steps of one rolling history, not positions to be solved each for itself."""
-    facing: tuple[dict[int, Touch], ...]
-    """At each rotation, every tooth pair that is near to touching."""
-    inserts: dict[int, InsertPlan]
-    """By tooth pair."""
-    loaded_face: tuple[float, float]
-    """The stretch of z that is expected to carry load."""
+    has_history: bool = field(default=False, kw_only=True)
+    """The plan's rotations are the steps of one rolling history, not positions to be solved each for itself."""
 
-    def touches(self, step: int) -> dict[int, Touch]:
-        """The pairs that may touch at one of the rotations."""
-        step %= len(self.rotations)
-        return {index: insert.touches[step] for index, insert in sorted(self.inserts.items()) if step in insert.touches}
+    @property
+    @abstractmethod
+    def main_patch(self) -> MainPatch: ...
+
+    @property
+    @abstractmethod
+    def main_half_width(self) -> float: ...
+
+    @abstractmethod
+    def element_size(self, index: int) -> float:
+        """In the inserts of one tooth pair."""
+
+    @abstractmethod
+    def sector(self, gear: int) -> Sector: ...
+
+    def sectors(self) -> tuple[Sector, Sector]:
+        return self.sector(0), self.sector(1)
 
     def half_width(self, radius: float, line_load: float) -> float:
         return hertz_line(line_load, radius, contact_modulus(self.loading.materials)).half_width
 
-    def element_size(self, index: int) -> float:
-        return self.settings.element_size or 2 * self.inserts[index].half_width / (
-            self.settings.elements_across_patch or 1
-        )
-
     @property
     def edge_zone(self) -> float:
         """How far from the end of the common face its edge disturbs the pressure, mm."""
-        return min(max(0.25 * self.pair.module, 4 * self.inserts[0].half_width), self.pair.common_width / 16)
+        return min(max(0.25 * self.pair.module, 4 * self.main_half_width), self.pair.common_width / 16)
 
     @property
     def has_singular_edge(self) -> bool:
         """The narrower gear's face edge presses into the wider one's flank."""
-        return self.settings.three_dimensional and self.pair.gears[0].face_width != self.pair.gears[1].face_width
+        return self.settings.three_dimensional and self.pair.leads[0].face_width != self.pair.leads[1].face_width
 
-    def changed(self, index: int, insert: InsertPlan) -> "Plan":
-        return replace(self, inserts=self.inserts | {index: insert})
+    def bare_sector(self, gear: int, loaded_teeth: Iterable[int]) -> Sector:
+        needed = [*centred_teeth(self.settings.sector_teeth), *loaded_teeth]
+        teeth = range(min(needed), max(needed) + 1)
+        if len(teeth) >= abs(self.pair.tooth_counts[gear]):
+            raise InputError(
+                "mesh.sector_teeth", f"{len(teeth)} teeth is the whole {GEAR_NAMES[gear]} or more", "Use fewer"
+            )
+        return Sector(GEAR_NAMES[gear], self.pair.gears[gear], teeth, self.pair.placements(self.loading.rotation)[gear])
 
-    def restricted(self, steps: Sequence[int]) -> "Plan":
-        """The plan for some of the rotations, meshed at the middle one."""
-        inserts = {}
-        for index, insert in self.inserts.items():
-            if kept := {new: old for new, old in enumerate(steps) if old in insert.touches}:
-                touches = {new: insert.touches[old] for new, old in kept.items()}
-                inserts[index] = InsertPlan(
-                    insert.half_width, touches, {new: insert.spreads[old] for new, old in kept.items()}
-                )
-        rotations = tuple(self.rotations[step] for step in steps)
-        loading = replace(self.loading, rotation=rotations[len(steps) // 2])
-        return replace(
-            self, loading=loading, rotations=rotations, facing=tuple(self.facing[k] for k in steps), inserts=inserts
-        )
-
-    def sectors(self) -> tuple[Sector, Sector]:
-        pinion, wheel = (self._sector(gear) for gear in (0, 1))
-        return pinion, wheel
-
-    def window(self, gear: int, index: int, step: int) -> tuple[float, float]:
-        """The stretch of a gear's side that a pair may load at one step. It can run past the tip."""
-        step %= len(self.rotations)
-        touch, spread, size, ends = (
-            self.inserts[index].touches[step],
-            self.inserts[index].spreads[step],
-            self.element_size(index),
-            [],
-        )
-        # A tip inside the patch pushes it the other way: this gear's own tip inwards, its mate's outwards.
-        for outwards, pushing in ((-1, gear), (1, 1 - gear)):
-            to_tip = max(self.pair.teeth[pushing].s_flank_end - touch.s[pushing], 0.0) / spread
-            reach = _REACH + _EXTRA_REACH_AT_EDGE * max(0.0, 1 - to_tip) + (0.25 if self.has_singular_edge else 0.0)
-            ends.append(touch.s[gear] + outwards * max(math.ceil(reach * spread / size - 1e-6), 3) * size)
-        return ends[0], ends[1]
-
-    def extent(self, gear: int, index: int) -> tuple[float, float]:
-        """The stretch that a pair may load at any step."""
-        ends = [end for step in self.inserts[index].touches for end in self.window(gear, index, step)]
-        return min(ends), min(max(ends), self.pair.teeth[gear].s_tip)
-
-    @property
-    def columns(self) -> list[int]:
-        """The length of each insert, in elements."""
-        return [round(np.ptp(self.extent(gear, k)) / self.element_size(k)) for k in self.inserts for gear in (0, 1)]
-
-    def _sector(self, gear: int) -> Sector:
-        if (longest := max(self.columns)) > MOST_COLUMNS:
+    def check_columns(self, longest: int) -> None:
+        if longest > MOST_COLUMNS:
             raise InputError(
                 "mesh.element_size" if self.settings.element_size else "mesh.elements_across_patch",
                 f"the insert would be {longest} elements long, and the limit is {MOST_COLUMNS}",
                 "Use larger elements",
             )
-        inserts = {teeth_of(index)[gear]: self._insert(gear, index) for index in self.inserts}
-        needed = [*centred_teeth(self.settings.sector_teeth), *inserts]
-        teeth = range(min(needed), max(needed) + 1)
-        if len(teeth) >= self.pair.teeth[gear].generator.teeth:
-            raise InputError(
-                "mesh.sector_teeth", f"{len(teeth)} teeth is the whole {GEAR_NAMES[gear]} or more", "Use fewer"
-            )
-        return Sector(
-            GEAR_NAMES[gear], self.pair.gears[gear], teeth, self.pair.placements(self.loading.rotation)[gear], inserts
-        )
-
-    def _insert(self, gear: int, index: int) -> Insert:
-        plan, size, module = self.inserts[index], self.element_size(index), self.pair.module
-        low, high = self.extent(gear, index)
-        depth = max(_DEPTH * plan.half_width, 3 * size)
-        if not self.settings.from_solid:
-            return make_insert(self.pair.teeth[gear], (low, high), size, 2.3 * size if self.settings.shallow else depth)
-        # Tetrahedra cannot grade away from long thin cells, so this insert does the grading itself.
-        wing = max(0.25 * module - (high - low) / 2, 2 * plan.half_width)
-        return make_insert(self.pair.teeth[gear], (low, high), size, max(depth, 0.22 * module), wing)
 
 
-class _Guess(NamedTuple):
-    """For one pair at one rotation."""
-
-    touch: Touch
-    line_load: float
-    resolved: float
-    """The half-width that the elements must resolve."""
-    spread: float
-
-
-def plan_inserts(
-    pair: GearPair, loading: Loading, settings: MeshSettings, rotations: Sequence[float], has_history: bool = False
-) -> Plan:
-    facing = tuple(facing_pairs(pair, rotation, loading.single_pair) for rotation in rotations)
-    face = expected_face_load(pair, loading)
-    plan = Plan(pair, loading, settings, tuple(rotations), has_history, facing, {}, (face.start, face.end))
-    found: dict[int, dict[int, _Guess]] = {}
-    for step, (rotation, touches) in enumerate(zip(rotations, facing, strict=True)):
-        expected = expected_line_loads(
-            pair, replace(loading, rotation=float(np.clip(rotation, *pair.path_ends))), touches
-        )
-        for index, line_load in expected.items():
-            touch, load = touches[index], max(line_load, LEAST_SHARE * sum(expected.values()))
-            spread = plan.half_width(touch.widest_radius, load * face.peak)
-            if settings.shallow:
-                # One patch that outgrows its place would have every position solved again.
-                spread *= 1.3 if line_load < 0.7 * sum(expected.values()) else 1.05
-            resolved = plan.half_width(_sharpest_radius(pair, touch, spread), load * max(face.middle, face.peak / 4))
-            found.setdefault(index, {})[step] = _Guess(touch, line_load, resolved, spread)
-
-    inserts = {}
-    for index, steps in found.items():
-        on_flank = [entry for entry in steps.values() if entry.line_load > 0 and not entry.touch.on_corner] or list(
-            steps.values()
-        )
-        # Elements suit the usual patch, or the one with the highest pressure if that is much narrower.
-        hardest = max(on_flank, key=lambda entry: entry.line_load / entry.resolved)
-        half_width = min(float(np.median([entry.resolved for entry in on_flank])), 1.15 * hardest.resolved)
-        inserts[index] = InsertPlan(
-            half_width, {k: entry.touch for k, entry in steps.items()}, {k: entry.spread for k, entry in steps.items()}
-        )
-    _check_patch(
-        max(spread for insert in inserts.values() for spread in insert.spreads.values()), pair.module, settings
-    )
-    return replace(plan, inserts=inserts)
-
-
-def _sharpest_radius(pair: GearPair, touch: Touch, spread: float) -> float:
-    """Where the patch may run onto a rounded tip, the peak there is about twice as wide as that radius alone gives."""
-    near = [
-        tooth.rounding_radius for tooth, s in zip(pair.teeth, touch.s, strict=True) if tooth.s_flank_end - s < spread
-    ]
-    return min([touch.reduced_radius, *(4 * radius for radius in near if radius)])
-
-
-def _check_patch(half_width: float, module: float, settings: MeshSettings) -> None:
+def check_patch(half_width: float, module: float, settings: MeshSettings) -> None:
     patch = f"the contact patch would be {2 * half_width:.3g} mm wide"
     if half_width > _LARGEST_PATCH * module:
         raise InputError(

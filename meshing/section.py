@@ -4,12 +4,14 @@ gmsh meshes the outline at twice the wanted size, with quadrilaterals where it c
 only quadrilaterals, whatever gmsh returned, and the new boundary nodes are taken from the exact curves.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.sparse import coo_array
 
 from toothmesh.arrays import Floats, Indices, cross, length, rotate
 from toothmesh.errors import SolutionError
-from toothmesh.geometry.sector import Curve, Seam, Sector
+from toothmesh.geometry.sector import Crown, Curve, Seam, Sector
 from toothmesh.meshing.gmsh_session import gmsh_model
 from toothmesh.meshing.groups import with_boundary_groups
 from toothmesh.meshing.mesh import BodyMesh, grid_cells
@@ -27,8 +29,13 @@ _SAMPLES = np.concatenate([_NEAR_END, 1 - _NEAR_END[-2::-1]])
 
 def mesh_section(sector: Sector, refinement: float = 1.0) -> BodyMesh:
     """In the gear's own frame."""
-    pitch = sector.tooth.pitch_angle
-    grids = {index: rotate(insert.quadratic_grid(), index * pitch) for index, insert in sector.inserts.items()}
+    return next(section_meshes(sector, refinement))
+
+
+def section_meshes(sector: Sector, refinement: float, crowns: dict[int, Floats] | None = None) -> Iterator[BodyMesh]:
+    """Valid meshes, each a little finer than the last. `crowns` are the crowns' grids, each as on tooth 0."""
+    own = crowns or {index: insert.quadratic_grid() for index, insert in sector.inserts.items()}
+    grids = {index: rotate(grid, index * sector.tooth.pitch_angle) for index, grid in own.items()}
     for extra, algorithm in _ATTEMPTS:
         boundary, sizes = _boundary(sector, grids, background_sizes(sector, refinement * extra))
         coarse = _coarse_mesh(boundary[::4], sizes, sector.tooth.module, algorithm)
@@ -38,11 +45,13 @@ def mesh_section(sector: Sector, refinement: float = 1.0) -> BodyMesh:
         if _corner_sines(points, cells[:, :4]).min() > _LEAST_CORNER_SINE:
             mesh = _joined(sector, points, cells, grids)
             if jacobian_ratio(mesh.points, mesh.cells, "quad9").min() > _LEAST_JACOBIAN_RATIO:
-                return with_boundary_groups(mesh, sector, tolerance=1e-7)
-    raise SolutionError(f"No valid mesh was found for the {sector.name}. Try another mesh.elements_across_patch.")
+                yield with_boundary_groups(mesh, sector, tolerance=1e-7)
+    raise SolutionError(f"No valid mesh was found for the {sector.name}. Try another mesh.refinement.")
 
 
-def _seam_nodes(seam: Seam, grid: Floats) -> Floats:
+def _seam_nodes(seam: Seam | Crown, grid: Floats) -> Floats:
+    if isinstance(seam, Crown):
+        return grid[0, ::-1]
     upper = [] if seam.insert.ends_on_tip else [grid[-1, :-1]]
     return np.concatenate([*upper, grid[:0:-1, -1], grid[0, ::-1]])
 
@@ -51,9 +60,11 @@ def _boundary(sector: Sector, grids: dict[int, Floats], sizes: SizeField) -> tup
     """Every node of the final boundary, anticlockwise, and sizes that agree with it. Each fourth is a coarse vertex."""
     outline = sector.outline()
     seams = {
-        place: _seam_nodes(part, grids[part.index]) for place, part in enumerate(outline) if isinstance(part, Seam)
+        place: _seam_nodes(part, grids[part.index])
+        for place, part in enumerate(outline)
+        if isinstance(part, Seam | Crown)
     }
-    curves = {place: part for place, part in enumerate(outline) if not isinstance(part, Seam)}
+    curves = {place: part for place, part in enumerate(outline) if not isinstance(part, Seam | Crown)}
     samples = {place: curve.at(_SAMPLES) for place, curve in curves.items()}
     for nodes in seams.values():
         sizes = sizes.including(nodes[2::4], length(nodes[4::4] - nodes[:-4:4]) / 2)
@@ -218,3 +229,10 @@ def _joined(sector: Sector, points: Floats, cells: Indices, grids: dict[int, Flo
     # Nodes on a seam are copies of the grid's, so they are equal to the last bit.
     merged, renumbered = np.unique((points @ (1, 1j))[cells], return_inverse=True)
     return BodyMesh(np.column_stack([merged.real, merged.imag]), renumbered.reshape(cells.shape), "quad9", cell_sets)
+
+
+def grid_nodes(mesh: BodyMesh, group: str, shape: tuple[int, int]) -> Indices:
+    """The nodes of a section that came from one grid, in that grid's shape."""
+    nodes = np.empty(shape[0] * shape[1], dtype=np.int64)
+    nodes[grid_cells(shape)] = mesh.cells[mesh.cell_sets[group]]
+    return nodes.reshape(shape)[:, ::-1]

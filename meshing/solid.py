@@ -23,10 +23,11 @@ from toothmesh.meshing.gmsh_session import gmsh_model
 from toothmesh.meshing.groups import with_boundary_groups
 from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import BodyMesh, boundary_facets
-from toothmesh.meshing.pair_mesh import PairMesh, in_position, refuse_oversize
-from toothmesh.meshing.plan import Plan
+from toothmesh.meshing.pair_mesh import refuse_oversize
 from toothmesh.meshing.shapes import jacobian_ratio
 from toothmesh.meshing.sizing import SizeField, background_sizes
+from toothmesh.meshing.spur_mesh import SpurMesh, in_position
+from toothmesh.meshing.spur_plan import SpurPlan
 from toothmesh.meshing.untangle import untangle
 
 _TETRA10 = 11
@@ -52,7 +53,7 @@ class _Block:
     z: Floats
 
 
-def mesh_solids(plan: Plan, solids: tuple[SectorSolid, SectorSolid]) -> PairMesh:
+def mesh_solids(plan: SpurPlan, solids: tuple[SectorSolid, SectorSolid]) -> SpurMesh:
     """The solids have straight teeth. Modifications along the face are a few µm, and are applied to the nodes."""
     sectors, refinement = (solids[0].sector, solids[1].sector), plan.settings.refinement
     symmetric = plan.settings.symmetric and all(solid.is_symmetric for solid in solids)

@@ -3,13 +3,14 @@
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices
+from toothmesh.meshing.layers import with_middles
 from toothmesh.meshing.mesh import REFERENCE_NODES, BodyMesh
 
 
 def sweep(section: BodyMesh, layers: Floats) -> BodyMesh:
     """`layers` holds the z of the layer boundaries, ascending. If it starts at 0, that plane is named "symmetry"."""
     count = len(layers) - 1
-    z = np.interp(np.arange(2 * count + 1) / 2, np.arange(count + 1), layers)
+    z = with_middles(layers)
     points = np.column_stack([np.repeat(section.points, len(z), axis=0), np.tile(z, len(section.points))])
 
     def extruded(cells: Indices, base: str, swept: str) -> Indices:

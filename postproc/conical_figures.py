@@ -64,7 +64,9 @@ def worst_on_flank(pair: ConicalPair, loading: Loading) -> tuple[float, Floats]:
     """The highest Hertz pressure on rigid teeth, and the sliding coefficient at each gear's root."""
     cut, modulus = active_flank(pair), contact_modulus(loading.materials)
     loads, (along, across) = rigid_loads(pair, loading, cut), pair.gap_curvatures(cut)
-    pressure = np.sqrt(loads / (pair.common_width if pair.has_point_contact else 1) * modulus * np.abs(across) / math.pi)
+    pressure = np.sqrt(
+        loads / (pair.common_width if pair.has_point_contact else 1) * modulus * np.abs(across) / math.pi
+    )
     if pair.has_point_contact:
         worst = np.unravel_index(pressure.argmax(), pressure.shape)
         ellipse = _ellipse(loads[worst], along[worst], across[worst], modulus)
@@ -79,7 +81,9 @@ def _ellipse(force: float, along: float, across: float, modulus: float) -> Ellip
     return Ellipse(**hertz_ellipse(force, 1 / across, 1 / along, modulus)._asdict())
 
 
-def _points(pair: ConicalPair, cut: Cut, loading: Loading | None, loads: Floats | None, wear: PerGear | None) -> list[list[ConicalPoint]]:
+def _points(
+    pair: ConicalPair, cut: Cut, loading: Loading | None, loads: Floats | None, wear: PerGear | None
+) -> list[list[ConicalPoint]]:
     cone, speeds = pair.cone, sliding_at(pair, cut)
     (working, profile), gap = np.degrees(cone.angles(cut)), np.array(pair.gap_curvatures(cut))
     curvatures = principal_curvatures(cone.bending(cut).pinion)

@@ -34,12 +34,9 @@ _SCATTERING = ("max_pressure", "half_width", "subsurface_pinion", "subsurface_wh
 
 def level_of(evaluation: Evaluation, scale: float) -> Level:
     contact, stress, mesh, patch = evaluation.contact, evaluation.stress, evaluation.mesh, evaluation.patch
-    corners = [section.pressure.max() for p in evaluation.patches if p.on_corner for section in p.sections]
-    on_edge = (
-        "face-edge" in contact.singular
-        and not patch.on_corner
-        and max(patch.sections[0].line_load, patch.sections[-1].line_load)
-    )
+    corners = [section.pressure.max() for p in evaluation.patches if p.on_corner for section in p.cornered]
+    ends = [section for section in (patch.sections[0], patch.sections[-1]) if section not in patch.cornered]
+    on_edge = "face-edge" in contact.singular and patch.on_face_edge and any(end.line_load for end in ends)
     return Level(
         scale=scale,
         element_size=mesh.element_size,
@@ -57,7 +54,7 @@ def level_of(evaluation: Evaluation, scale: float) -> Level:
         root=stress.root,
         transmission_error=contact.transmission_error,
         corner_pressure=max(corners, default=None),
-        edge_pressure=max(patch.sections[end].pressure.max() for end in (0, -1)) if on_edge else None,
+        edge_pressure=max(end.pressure.max() for end in ends) if on_edge else None,
     )
 
 

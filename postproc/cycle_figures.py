@@ -6,45 +6,42 @@ from collections.abc import Sequence
 import numpy as np
 
 from toothmesh.geometry.statics import contact_modulus, hertz_line
+from toothmesh.geometry.touch import teeth_of
 from toothmesh.postproc.contact_figures import (
     FEWEST_ELEMENTS,
     efficiency,
-    elements_across,
     face_load_factor,
     pair_figures,
     patch_profile,
-    patches_of,
     pressure_error,
     transmission_error,
 )
+from toothmesh.postproc.patches import patches_of
 from toothmesh.postproc.results import CycleFigures, CyclePair, CyclePosition
 from toothmesh.postproc.stresses import root_stress
-from toothmesh.solve.gear_pair import PairSolution
+from toothmesh.solve.pair_solution import PairSolution
 
 _HARMONICS = 6
 
 
 def cycle_position(solved: PairSolution) -> CyclePosition:
     plan, patches = solved.mesh.plan, patches_of(solved)
-    interfaces = {touch.pair: index for index, touch in enumerate(solved.touches)}
     pairs = []
     for figures in pair_figures(solved, patches):
         if not figures.normal_force:
             continue
-        index = interfaces[figures.pair]
-        touch, patch = solved.touches[index], patches[index]
+        index = solved.pairs.index(figures.pair)
+        patch, teeth = patches[index], teeth_of(figures.pair)
         # A pair that barely touches has too narrow a patch for a mesh that serves the whole cycle.
-        resolved = (
-            figures.max_pressure is not None and elements_across(solved, index, patch.heaviest) >= FEWEST_ELEMENTS
-        )
+        resolved = figures.max_pressure is not None and patch.heaviest.elements_across >= FEWEST_ELEMENTS
         smooth = resolved and patch.is_smooth
-        hertz = hertz_line(patch.middle.line_load, touch.reduced_radius, contact_modulus(plan.loading.materials))
+        hertz = hertz_line(patch.middle.line_load, patch.radius, contact_modulus(plan.loading.materials))
         pairs.append(
             CyclePair(
                 **vars(figures if resolved else figures.model_copy(update={"pressure": None, "max_pressure": None})),
                 hertz_pressure=hertz.pressure if smooth else None,
                 pressure_error=pressure_error(solved, index, patch) if smooth else None,
-                root_stress=(root_stress(solved, 0, touch.teeth[0]), root_stress(solved, 1, touch.teeth[1])),
+                root_stress=(root_stress(solved, 0, teeth[0]), root_stress(solved, 1, teeth[1])),
                 face_load_factor=face_load_factor(solved, index, patch),
                 patch=patch_profile(patch.middle) if smooth else None,
             )
@@ -98,7 +95,7 @@ def cycle_warnings(cycle: CycleFigures) -> list[str]:
     on_corners = [[pair.load_share for pair in position.pairs if pair.on_corner] for position in cycle.positions]
     if count := sum(map(bool, on_corners)):
         warnings.append(
-            f"At {count} of {len(on_corners)} positions a sharp corner carries load, up to "
+            f"At {count} of {len(on_corners)} positions a sharp corner carries load, on pairs with up to "
             f"{max(map(sum, on_corners)):.0%} of it. The pressure there is singular, and is left out of the maximum."
         )
     unresolved = [

@@ -9,12 +9,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, in_space, rotate
+from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import contact_modulus, rigid_statics
-from toothmesh.geometry.touch import PAIR_STIFFNESS
+from toothmesh.geometry.touch import PAIR_STIFFNESS, teeth_of
 from toothmesh.meshing.mesh import VERTEX_COUNT, BodyMesh
 from toothmesh.meshing.pair_mesh import PairMesh
 from toothmesh.meshing.plan import Plan
-from toothmesh.solve.gear_pair import may_stick
+from toothmesh.solve.spur_pair import may_stick
 
 # Element type, its node count, and the vertices of the faces S1, S2, ... CalculiX has no 27-node or 9-node elements.
 _ELEMENTS: dict[str, tuple[str, int, list[tuple[int, ...]]]] = {
@@ -47,7 +48,7 @@ def _wrapped(numbers: Indices, continued: bool = False) -> str:
 def sliding_roll(plan: Plan) -> float:
     """The pinion angle that turns the flanks' elastic shear into gross sliding. Zero where no such roll exists."""
     pair, loading = plan.pair, plan.loading
-    if not loading.friction or may_stick(pair, loading):
+    if not (loading.friction and isinstance(pair, GearPair) and pair.is_spur) or may_stick(pair, loading):
         return 0.0
     approach = (
         rigid_statics(pair, loading).normal_force
@@ -70,10 +71,9 @@ class Deck:
         self._first_cell = 1, 1 + len(mesh.bodies[0].cells)
         self.axis_nodes = tuple(self.first_node[1] + len(mesh.bodies[1].points) + gear for gear in (0, 1))
         plan = mesh.plan
-        self._half_width = plan.inserts[0].half_width
+        self._half_width, radius, gap = plan.main_patch
         self.lever_arm = plan.pair.lever_arm
-        gap = min(touch.gap for touch in plan.touches(-1).values())
-        self.overlap = (gap + _OVERLAP * self._half_width**2 / plan.touches(-1)[0].reduced_radius) / self.lever_arm
+        self.overlap = (gap + _OVERLAP * self._half_width**2 / radius) / self.lever_arm
         """The angle by which the deck's pinion is turned ahead of ours."""
 
     def text(self) -> str:
@@ -91,7 +91,7 @@ class Deck:
         # As JSON, the user's text is one line of ASCII, so it cannot become a keyword.
         yield f"** Case: {json.dumps(self.title)[:110]}"
         yield f"** Units: mm, N, MPa. The model is {part}: multiply its forces by {mesh.force_scale:g}."
-        yield "** Freedom 1 of PINION_AXIS and WHEEL_AXIS is that gear's rotation in radians, anticlockwise about z."
+        yield "** Freedom 1 of PINION_AXIS and WHEEL_AXIS is that gear's rotation in radians, anticlockwise about its axis."
         yield f"** Transmission error in mm: (rotation of PINION_AXIS + {self.overlap:.9e}) * {self.lever_arm:.9g}"
         yield "*HEADING\ntoothmesh gear pair"
         for gear in (0, 1):
@@ -100,7 +100,7 @@ class Deck:
         yield "*BOUNDARY"
         yield from (f"{sector.name.upper()}_AXIS, 2, 3" for sector in mesh.sectors)
         if mesh.bodies[0].dimension == 3:
-            yield from (f"{sector.name.upper()}_SUPPORT, 3, 3" for sector in mesh.sectors)
+            yield from (f"{s.name.upper()}_SUPPORT, 3, 3" for s in mesh.sectors if s.placement.tilt is None)
         if mesh.is_half:
             yield from (f"{sector.name.upper()}_SYMMETRY, 3, 3" for sector in mesh.sectors)
         yield from self._steps()
@@ -129,13 +129,14 @@ class Deck:
         material = self.mesh.plan.loading.materials[gear]
         yield f"*MATERIAL, NAME={name}\n*ELASTIC\n{_number(material.youngs_modulus)}, {_number(material.poisson_ratio)}"
         yield f"*SOLID SECTION, ELSET={name}, MATERIAL={name}" + ("\n1." if body.dimension == 2 else "")
-        yield from self._support(gear, first + support, points[support, :2] - sector.placement.centre)
+        motions = np.cross(sector.placement.axis, points[support] - in_space(sector.placement.centre))
+        yield from self._support(gear, first + support, motions[:, :2] if sector.placement.tilt is None else motions)
 
-    def _support(self, gear: int, nodes: Indices, radii: Floats) -> Iterator[str]:
+    def _support(self, gear: int, nodes: Indices, motions: Floats) -> Iterator[str]:
         # Equations, because CalculiX takes no *RIGID BODY on plane elements.
         yield "*EQUATION"
-        for node, (x, y) in zip(nodes, radii, strict=True):
-            for freedom, factor in ((1, y), (2, -x)):
+        for node, motion in zip(nodes, motions, strict=True):
+            for freedom, factor in enumerate(-motion, 1):
                 yield f"2\n{node}, {freedom}, 1., {self.axis_nodes[gear]}, 1, {_number(factor)}"
 
     def _contact(self) -> Iterator[str]:
@@ -144,16 +145,14 @@ class Deck:
         yield f"*SURFACE INTERACTION, NAME=FLANKS\n*SURFACE BEHAVIOR, PRESSURE-OVERCLOSURE=LINEAR\n{_number(penalty)}"
         if loading.friction:
             yield f"*FRICTION\n{_number(loading.friction)}, {_number(penalty / 10)}"
-        for touch in self.mesh.plan.touches(-1).values():
-            facets = self.mesh.contact_facets(touch.pair, -1)
-            names = []
+        for index, (facets, slave) in self.mesh.contact_surfaces().items():
+            names, teeth = [], teeth_of(index)
             for gear, (body, sector) in enumerate(zip(self.mesh.bodies, self.mesh.sectors, strict=True)):
-                names.append(f"{sector.name}_{sector.group(touch.teeth[gear], 'surface')}".upper())
+                names.append(f"{sector.name}_{sector.group(teeth[gear], 'surface')}".upper())
                 yield f"*SURFACE, NAME={names[-1]}, TYPE=ELEMENT"
                 # Rolling gears touch outside the insert on their way in.
-                flank = [body.facet_sets[sector.group(touch.teeth[gear], "flank")]] if self.roll else []
+                flank = [body.facet_sets[sector.group(teeth[gear], "flank")]] if self.roll else []
                 yield from self._faces_of(gear, body, np.concatenate([facets[gear], *flank]))
-            slave = self.mesh.slave(touch, facets)
             yield f"*CONTACT PAIR, INTERACTION=FLANKS, TYPE=SURFACE TO SURFACE\n{names[slave]}, {names[1 - slave]}"
 
     def _faces_of(self, gear: int, body: BodyMesh, facets: Indices) -> Iterator[str]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from toothmesh.postproc.plots import FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR, label, panels
-from toothmesh.postproc.results import GeometryResult, MapFigures, PathPoint
+from toothmesh.postproc.results import ConicalFigures, ConicalPoint, GeometryResult, MapFigures, PathPoint
 
 _LIMIT_COLOURS = {
     "contact_ratio": "#dc2626",
@@ -51,6 +51,37 @@ def path_plot(result: GeometryResult) -> Figure:
     label(axes[0], "Teeth and line of action", "x (mm)", "y (mm)")
     for panel, (title, unit, _) in zip(axes[1:], plots, strict=True):
         label(panel, title, "distance from the pitch point (mm)", unit)
+    return figure
+
+
+def conical_plot(conical: ConicalFigures) -> Figure:
+    """In line contact, along the face at the pinion's root and tip; in point contact, along the path."""
+    figure, axes = panels(4, row_height=3.7)
+    for line in filter(None, conical.contact_lines):
+        axes[0].plot(*np.array(line).T, color=THEORY_COLOUR, linewidth=1)
+    border = [*conical.flank[0], *(row[-1] for row in conical.flank), *conical.flank[-1][::-1]]
+    axes[0].fill([point.zeta for point in border], [point.radius for point in border], color=FEM_COLOUR, alpha=0.15)
+    label(
+        axes[0], f"Contact {'lines' if conical.contact == 'line' else 'path'}", "along the face, ζ (mm)", "radius (mm)"
+    )
+    has_wear = conical.flank[0][0].wear is not None
+    plots: list[tuple[str, str, Callable[[ConicalPoint], float]]] = [
+        ("Reduced radius", "mm", lambda p: 1 / p.gap_curvatures[1]),
+        ("The pinion's wear", "µm per million turns", lambda p: p.wear[0] if p.wear else 0.0)
+        if has_wear
+        else ("Sliding coefficient of the pinion", "", lambda p: p.sliding[0]),
+        ("Sliding coefficient of the wheel", "", lambda p: p.sliding[1]),
+    ]
+    series = {"at the pinion's root": conical.flank[0], "at its tip": conical.flank[-1]}
+    for panel, (title, unit, measure) in zip(axes[1:], plots, strict=True):
+        if conical.contact == "line":
+            for (name, points), colour in zip(series.items(), (FEM_COLOUR, THIRD_COLOUR), strict=True):
+                panel.plot([point.zeta for point in points], list(map(measure, points)), color=colour, label=name)
+        else:
+            panel.plot(
+                [row[0].radius for row in conical.flank], [measure(row[0]) for row in conical.flank], color=FEM_COLOUR
+            )
+        label(panel, title, "along the face, ζ (mm)" if conical.contact == "line" else "the pinion's radius (mm)", unit)
     return figure
 
 

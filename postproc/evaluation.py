@@ -5,16 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from toothmesh.arrays import Floats
-from toothmesh.geometry.statics import contact_modulus, hertz_ellipse, hertz_line
+from toothmesh.geometry.statics import contact_modulus, hertz_line
 from toothmesh.meshing.plan import Plan
-from toothmesh.postproc.contact_figures import Patch, contact_figures, elements_across, patches_of
-from toothmesh.postproc.geometry_figures import hertz_figures
+from toothmesh.postproc.contact_figures import contact_figures
+from toothmesh.postproc.geometry_figures import ellipse_of, hertz_figures
 from toothmesh.postproc.half_plane import peak_von_mises
+from toothmesh.postproc.patch import Patch
+from toothmesh.postproc.patches import patches_of
 from toothmesh.postproc.path_figures import curvature_warnings
 from toothmesh.postproc.results import ContactFigures, Ellipse, HertzFigures, MeshFigures, StressFigures
 from toothmesh.postproc.stresses import root_stress, subsurface_peak
 from toothmesh.solve.cores import for_both
-from toothmesh.solve.gear_pair import PairSolution
+from toothmesh.solve.pair_solution import PairSolution
 
 # A difference from Hertz beyond this is not the mesh's doing.
 _NOTABLE_DIFFERENCE = 0.01
@@ -38,16 +40,9 @@ class Evaluation:
     @property
     def warnings(self) -> list[str]:
         contact, count, plan = self.contact, self.mesh.elements_across_patch, self.solved.mesh.plan
-        warnings = [
-            f"{'The pair at this position' if pair.pair == 0 else f'Tooth pair {pair.pair:+d}'} carries "
-            f"{pair.load_share:.1%} of the load on a sharp corner. Hertz does not apply there, and the pressure is "
-            "singular, so only its force is reported."
-            for pair in contact.pairs
-            if pair.on_corner
-        ]
-        warnings += face_warnings(plan) + curvature_warnings(
-            plan.pair, self.solved.rotation, self.hertz.local_half_width
-        )
+        warnings = self._edge_warnings
+        warnings += face_warnings(plan) * (plan.pair.is_spur or any(p.on_face_edge for p in self.patches))
+        warnings += curvature_warnings(plan.pair, self.solved.rotation, self.hertz.local_half_width)
         if count is not None and count < _COARSE:
             warnings.append(f"The mesh is coarse: only {count:.1f} elements span the contact patch. Use 8 or more.")
         if (contact.pressure_error or 0) > 0.005 and not self.patch.middle.is_hertzian:
@@ -72,11 +67,34 @@ class Evaluation:
                 )
         return warnings
 
+    @property
+    def _edge_warnings(self) -> list[str]:
+        pair, cornered = self.solved.mesh.plan.pair, [pair for pair in self.contact.pairs if pair.on_corner]
+        if pair.is_spur:
+            return [
+                f"{'The pair at this position' if own.pair == 0 else f'Tooth pair {own.pair:+d}'} carries "
+                f"{own.load_share:.1%} of the load on a sharp corner. Hertz does not apply there, and the pressure is "
+                "singular, so only its force is reported."
+                for own in cornered
+            ]
+        warnings = []
+        if cornered:
+            warnings.append(
+                f"On {len(cornered)} of {len(self.contact.pairs)} tooth pairs the contact runs onto a sharp corner. "
+                "The pressure there is singular, and is left out of the largest."
+            )
+        if pair.has_point_contact and (self.patch.on_corner or self.patch.on_face_edge):
+            warnings.append("An edge of the flank cuts the contact ellipse, so Hertz's ellipse does not apply.")
+        middle = self.patch.middle
+        if self.solved.mesh.plan.loading.friction and middle.line_load and not middle.shear.any():
+            warnings.append("The flanks roll where the pressure is reported, so friction is taken to vanish there.")
+        return warnings
+
 
 def face_warnings(plan: Plan) -> list[str]:
     if plan.has_singular_edge:
         return [
-            "The face widths differ, so the pressure at the narrower gear's edge is singular. "
+            "The faces are not flush, so the pressure is singular where the contact reaches the narrower one's edge. "
             f"The largest pressure leaves out the last {plan.edge_zone:.3g} mm of each end."
         ]
     if plan.pair.gears[0].face_width != plan.pair.gears[1].face_width:
@@ -95,10 +113,12 @@ def evaluate(solved: PairSolution) -> Evaluation:
         peaks, depths = (pinion[0], wheel[0]), (pinion[1], wheel[1])
     roots = root_stress(solved, 0), root_stress(solved, 1)
     stress = StressFigures(subsurface_von_mises=peaks, subsurface_depth=depths, root=roots)
-    return Evaluation(solved, patches, nodal, contact, _hertz(solved, contact), stress, _mesh_figures(solved, patch))
+    return Evaluation(
+        solved, patches, nodal, contact, _hertz(solved, contact, patch), stress, _mesh_figures(solved, patch)
+    )
 
 
-def _hertz(solved: PairSolution, contact: ContactFigures) -> HertzFigures:
+def _hertz(solved: PairSolution, contact: ContactFigures, patch: Patch) -> HertzFigures:
     plan = solved.mesh.plan
     loading = replace(plan.loading, rotation=float(np.clip(solved.rotation, *plan.pair.path_ends)))
     # Statics gives the force on a lone sliding pair. A share of the load, or a force that history sets, is the FEM's.
@@ -111,15 +131,13 @@ def _hertz(solved: PairSolution, contact: ContactFigures) -> HertzFigures:
         return figures.model_copy(update={"applies": False})
     local = hertz_line(contact.line_load, figures.reduced_radius, contact_modulus(loading.materials))
     figures = figures.model_copy(update={"local_pressure": local.pressure, "local_half_width": local.half_width})
-    crowning = sum(8 * gear.lead.crowning / gear.face_width**2 for gear in plan.pair.gears)
-    if contact.face and contact.face.half_length and 0 < crowning < 0.9 / figures.reduced_radius:
-        ellipse = hertz_ellipse(
-            contact.normal_force, figures.reduced_radius, 1 / crowning, contact_modulus(loading.materials)
-        )
+    if patch.half_length and (
+        ellipse := ellipse_of(plan.pair, loading.rotation, contact.normal_force, contact_modulus(loading.materials))
+    ):
         figures = figures.model_copy(update={"ellipse": Ellipse(**ellipse._asdict())})
     if contact.stick_share:
         return figures
-    friction = abs(contact.friction_force) / contact.normal_force
+    friction = abs(float(patch.middle.shear @ patch.middle.widths)) / contact.line_load
     peaks, depths = zip(
         *(peak_von_mises(friction, material.poisson_ratio) for material in loading.materials), strict=True
     )
@@ -138,8 +156,8 @@ def _mesh_figures(solved: PairSolution, patch: Patch) -> MeshFigures:
         dofs=solved.solution.pairing.model.unknowns,
         elements=sum(len(body.cells) for body in mesh.bodies),
         element_type=mesh.bodies[0].cell_type,
-        element_size=max(sector.inserts[0].element_size for sector in mesh.sectors),
-        elements_across_patch=elements_across(solved, solved.main, patch.middle) if patch.is_smooth else None,
+        element_size=patch.middle.element_size,
+        elements_across_patch=patch.middle.elements_across if patch.is_smooth else None,
         sector_teeth=(len(mesh.sectors[0].teeth), len(mesh.sectors[1].teeth)),
         half_model=mesh.is_half,
     )

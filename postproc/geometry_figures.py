@@ -100,9 +100,13 @@ def hertz_figures(pair: Pair, loading: Loading, normal_force: float | None = Non
     In point contact it is the ellipse's pressure, unless the faces cut that so short that an even load gives more.
     """
     statics, radius = rigid_statics(pair, loading), reduced_radius(pair, loading.rotation)
+    if radius <= 0:
+        raise InputError("load.position", "the flanks cut into each other there, so Hertz has no answer", "Move it")
     force, modulus = statics.normal_force if normal_force is None else normal_force, contact_modulus(loading.materials)
     line_load = statics.line_load * force / statics.normal_force if statics.normal_force else statics.line_load
-    hertz: LineContact | PointContact = hertz_line(force / pair.common_width if pair.has_point_contact else line_load, radius, modulus)
+    hertz: LineContact | PointContact = hertz_line(
+        force / pair.common_width if pair.has_point_contact else line_load, radius, modulus
+    )
     if ellipse := ellipse_of(pair, loading.rotation, force, modulus) if pair.has_point_contact else None:
         hertz = max(hertz, ellipse, key=lambda contact: contact.pressure)
     return HertzFigures(

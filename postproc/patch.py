@@ -6,14 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from toothmesh.arrays import Floats, Indices, in_space
-from toothmesh.solve.coulomb import ContactForces
-from toothmesh.solve.gear_pair import PairSolution
+from toothmesh.arrays import Floats
 
 
 @dataclass(frozen=True, eq=False)
 class Section:
-    """The contact nodes at one z. `x` runs along the flank from the rigid contact point, towards the pinion's tip."""
+    """The contact nodes at one z. `x` runs square to the contact line, from it towards the pinion's tip."""
 
     z: float
     x: Floats
@@ -22,6 +20,12 @@ class Section:
     """On the wheel, positive towards its tip, as in recess."""
     widths: Floats
     """Each node's share of the section, mm."""
+    element_size: float = math.nan
+    """On the coarser flank."""
+
+    @property
+    def elements_across(self) -> float:
+        return 2 * self.half_width / self.element_size
 
     @property
     def line_load(self) -> float:
@@ -68,23 +72,45 @@ class Section:
         return peak, max(float(misfit), abs(peak / self.pressure.max() - 1))
 
 
-def patch_sections(solved: PairSolution, interface: int, forces: ContactForces | None = None) -> list[Section]:
-    """In ascending z; one in plane strain. `forces` stands in for the solution's own."""
-    pairing, forces = solved.solution.pairing, forces or solved.solution.forces
-    surface, coupling, span = pairing.interfaces[interface], pairing.couplings[interface], pairing.spans[interface]
-    points = in_space(pairing.turns[surface.slave].of(solved.mesh.bodies[surface.slave].points[coupling.nodes]))
-    x = -(points[:, :2] - solved.touches[interface].point) @ surface.tangent[:2]
-    pressure, shear = forces.normal[span] / coupling.areas, forces.tangential[span] / coupling.areas
+@dataclass(frozen=True, eq=False)
+class Patch:
+    pair: int
+    sections: list[Section]
+    """In ascending z; one in plane strain."""
+    middle: Section
+    """Where the pressure is reported."""
+    inner: list[Section]
+    """Those that carry load, clear of a singular face edge."""
+    cornered: list[Section]
+    """Those whose load a sharp corner carries, or disturbs."""
+    middle_on_corner: bool
+    on_corner: bool
+    on_face_edge: bool
+    radius: float
+    """The reduced radius at the middle."""
+    length: float
+    """Of the contact line on rigid teeth."""
+    friction_force: float
+    edge_pressure: float | None = None
+    """The peak at the edge zone's inner end, on the side where it is higher."""
+    half_length: float | None = None
+    """Of a patch that reaches no edge: from its second moment, c^2 / 5 under an ellipsoid."""
 
-    def section(nodes: Indices) -> Section:
-        nodes = nodes[np.argsort(x[nodes])]
-        widths = coupling.areas[nodes] * (np.ptp(x) / coupling.areas[nodes].sum())
-        return Section(float(points[nodes[0], 2]), x[nodes], pressure[nodes], shear[nodes], widths)
+    @property
+    def heaviest(self) -> Section:
+        return max(self.regular or self.sections, key=lambda section: section.line_load)
 
-    order = np.argsort(points[:, 2])
-    breaks = np.flatnonzero(np.diff(points[order, 2]) > 1e-7 * solved.mesh.plan.pair.module) + 1
-    return [section(nodes) for nodes in np.split(order, breaks)]
+    @cached_property
+    def regular(self) -> list[Section]:
+        """Those whose peak does not depend on the mesh."""
+        return [section for section in self.inner if section not in self.cornered]
 
+    @property
+    def is_smooth(self) -> bool:
+        """Loaded at the middle, and with a peak there that does not depend on the mesh."""
+        return not self.middle_on_corner and self.middle.line_load > 0
 
-def mid_face(sections: list[Section]) -> Section:
-    return min(sections, key=lambda section: abs(section.z))
+    @property
+    def max_pressure(self) -> float | None:
+        peaks = [section.peak for section in (*self.regular, *[self.middle] * self.is_smooth)]
+        return max([*peaks, self.edge_pressure or 0.0]) if peaks else None

@@ -55,12 +55,12 @@ def pressure_plot(contact: ContactFigures, hertz: HertzFigures) -> Figure:
         axes[0].plot(patch.x, patch.pressure, "o", color=FEM_COLOUR, markersize=4, label="FEM pressure")
         if any(patch.shear):
             axes[0].plot(patch.x, patch.shear, "s", color=THIRD_COLOUR, markersize=3, label="FEM shear")
-        label(axes[0], "Across the patch", "along the flank, towards the pinion's tip (mm)", "MPa")
+        label(axes[0], "Across the patch", "towards the pinion's tip (mm)", "MPa")
     else:
         reason = (
             "A sharp corner carries the load:\nthe pressure is singular."
             if "corner" in contact.singular
-            else "No contact at mid-face."
+            else "No contact at the middle."
         )
         axes[0].text(0.5, 0.5, reason, ha="center", va="center")
         axes[0].set_axis_off()
@@ -70,21 +70,22 @@ def pressure_plot(contact: ContactFigures, hertz: HertzFigures) -> Figure:
             axes[1].plot(
                 face.z, np.array(face.pressure, dtype=float), "o-", color=FEM_COLOUR, markersize=3, label="FEM"
             )
-            if hertz.ellipse:
+            if hertz.ellipse and face.half_length:
                 angle = np.linspace(0, np.pi, 121)
-                ellipse = hertz.ellipse.half_length * np.cos(angle), hertz.ellipse.pressure * np.sin(angle)
+                ellipse = (
+                    face.station + hertz.ellipse.half_length * np.cos(angle),
+                    hertz.ellipse.pressure * np.sin(angle),
+                )
                 axes[1].plot(*ellipse, color=THEORY_COLOUR, label="Hertz's ellipse")
             else:
                 axes[1].axhline(hertz.pressure or 0.0, color=THEORY_COLOUR, label="Hertz, even load")
         else:
             axes[1].plot(face.z, face.line_load, "o-", color=FEM_COLOUR, markersize=3)
-        if face.singular_edge:
-            for end in (face.z[0], face.z[-1]):
+        if "face-edge" in contact.singular:
+            ends = [(face.z[end], way) for end, way in ((0, 1), (-1, -1)) if face.line_load[end]]
+            for place, (end, way) in enumerate(ends):
                 axes[1].axvspan(
-                    end,
-                    end - np.sign(end) * face.edge_distance,
-                    color="0.85",
-                    label="singular edge" if end < 0 else None,
+                    end, end + way * face.edge_distance, color="0.85", label=None if place else "singular edge"
                 )
         label(axes[1], "Along the face", "z (mm)", "peak pressure (MPa)" if any(face.pressure) else "line load (N/mm)")
     return figure

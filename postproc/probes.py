@@ -28,9 +28,9 @@ def margin(case: Case, pressure: float | None) -> float | None:
 def probe(case: Case, evaluation: Evaluation) -> list[Probe]:
     plan, contact = evaluation.solved.mesh.plan, evaluation.contact
     width, probes = plan.pair.common_width, []
-    for station in case.probes.stations or (width / 2,):
+    for station in case.probes.stations or (width / 2 + evaluation.patch.middle.z,):
         pressure = contact.pressure
-        if face := contact.face:
+        if (face := contact.face) and case.probes.stations:
             # NaN, for a singular edge or a corner, carries through the interpolation.
             found = float(np.interp(station - width / 2, face.z, np.array(face.pressure, dtype=float)))
             pressure = None if math.isnan(found) else found
@@ -41,7 +41,7 @@ def probe(case: Case, evaluation: Evaluation) -> list[Probe]:
                 pressure=pressure,
                 hertz_pressure=evaluation.hertz.pressure if evaluation.hertz.applies else None,
                 leshenko_pressure=leshenko_pressure(plan.pair, plan.loading, station)
-                if case.probes.leshenko_formula
+                if case.probes.leshenko_formula and isinstance(plan.pair, GearPair)
                 else None,
                 margin=margin(case, pressure),
                 normal_force=contact.normal_force,

@@ -1,20 +1,17 @@
 """One self-contained HTML page for a result, and a shorter form of it for notebooks."""
 
 import base64
-import math
 import platform
 from importlib import metadata, resources
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import jinja2
-import numpy as np
 import tomlkit
 from matplotlib.figure import Figure
 
-from toothmesh.geometry.touch import closest_approach
 from toothmesh.postproc import design_plots, plots
 from toothmesh.postproc.evaluation import Evaluation
-from toothmesh.postproc.field_plots import GEAR_COLOURS, field_images, outline
+from toothmesh.postproc.field_plots import field_images
 from toothmesh.postproc.results import (
     ConvergenceResult,
     CycleResult,
@@ -27,14 +24,15 @@ from toothmesh.postproc.results import (
     RunResult,
     SweepResult,
 )
+from toothmesh.postproc.slider import slider_data
 from toothmesh.postproc.tables import Table, dimensions_table, figure, sweep_table, tables_of
 
 _LIBRARIES = ("toothmesh", "cadquery", "gmsh", "scikit-fem", "numpy", "scipy")
 _CAPTIONS = {
-    "gears": "The gears in mesh, the finite elements at mid-face, and the insert",
+    "gears": "The gears, their finite elements, and the insert",
     "flank": "Pressure over the flank",
     "pressure": "Pressure beside Hertz",
-    "stress": "Stresses at mid-face",
+    "stress": "Stresses",
 }
 
 
@@ -60,7 +58,7 @@ def report_html(result: Result, evaluation: Evaluation | None, images: dict[str,
         verdict=_verdict(result),
         tables=tables,
         study=_study_pictures(result),
-        slider=_slider(result, evaluation) if isinstance(result, CycleResult) and evaluation else None,
+        slider=slider_data(result, evaluation.solved.mesh) if isinstance(result, CycleResult) and evaluation else None,
         fields=[Picture(caption, images[name]) for name, caption in _CAPTIONS.items() if name in images],
         position=evaluation and evaluation.solved.mesh.plan.pair.fraction(evaluation.solved.rotation),
         details=_details(result, evaluation),
@@ -122,7 +120,7 @@ def _verdict(result: Result) -> list[tuple[str, str]]:
         case _:
             return []
     return [
-        ("FEM peak at mid-face", f"{figure(found)} MPa" if found else absent),
+        ("FEM peak", f"{figure(found)} MPa" if found else absent),
         ("Hertz, same line load", f"{figure(hertz)} MPa" if hertz else "does not apply"),
         ("Difference", f"{found / hertz - 1:+.2%}" if found and hertz else "–"),
         ("Mesh error bound", f"±{error:.2%}" if error else "none"),
@@ -141,6 +139,8 @@ def _study_pictures(result: Result) -> list[Picture]:
             drawn = "Through the cycle", plots.cycle_plot(result)
         case SweepResult():
             drawn = "Over the sweep", plots.sweep_plot(result.sweep)
+        case GeometryResult() if result.geometry.conical:
+            drawn = "Over the pinion's flank", design_plots.conical_plot(result.geometry.conical)
         case GeometryResult():
             drawn = "Along the path of contact", design_plots.path_plot(result)
         case MapResult():
@@ -169,42 +169,3 @@ def _details(result: Result, evaluation: Evaluation | None) -> list[Table]:
             )
         )
     return tables
-
-
-def _slider(result: CycleResult, evaluation: Evaluation) -> dict[str, Any]:
-    """What the page's script needs to draw each position. Lengths are in modules, about the pitch point."""
-    pair, sectors = evaluation.solved.mesh.plan.pair, evaluation.solved.mesh.sectors
-    pitch_point = np.array([pair.working_radii[0], 0.0])
-
-    def scaled(points: Any) -> Any:
-        return np.round(np.asarray(points) / pair.module, 4).tolist()
-
-    frames = []
-    for position in result.cycle.positions:
-        rotation = pair.path_ends[0] + math.radians(position.rotation)
-        contacts = []
-        for loaded in position.pairs:
-            touch = closest_approach(pair, rotation, loaded.pair)
-            point = scaled(touch.point - pitch_point) if touch else [0, 0]
-            contacts.append(
-                {
-                    "point": point,
-                    **loaded.model_dump(
-                        include={"position", "load_share", "pressure", "hertz_pressure", "on_corner", "patch"}
-                    ),
-                }
-            )
-        angles = [math.degrees(placement.angle) for placement in pair.placements(rotation)]
-        frames.append({"angles": angles, "contacts": contacts, **position.model_dump(exclude={"pairs"})})
-    return {
-        "gears": [
-            {
-                "centre": scaled(sector.placement.centre - pitch_point),
-                "outline": scaled(outline(sector)),
-                "colour": colour,
-            }
-            for sector, colour in zip(sectors, GEAR_COLOURS, strict=True)
-        ],
-        "path": scaled(pair.path(np.linspace(*pair.path_ends, 30)).points - pitch_point),
-        "frames": frames,
-    }

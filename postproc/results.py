@@ -163,6 +163,7 @@ class FaceProfile(Figures):
     edge_pressure: float | None
     load_factor: float
     half_length: float | None
+    station: float
 
 
 class ContactFigures(Figures):

@@ -3,11 +3,12 @@
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from toothmesh.arrays import Floats, Indices, in_space, length, rotate
+from toothmesh.arrays import Floats, length
 from toothmesh.meshing.shapes import shape_functions
 from toothmesh.postproc.half_plane import von_mises
 from toothmesh.postproc.patch import Section
-from toothmesh.solve.gear_pair import PairSolution
+from toothmesh.postproc.patches import near_patch
+from toothmesh.solve.pair_solution import PairSolution
 
 _GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 # Where a quadratic facet's strain is most accurate. The first coordinate of a swept facet runs along the fillet.
@@ -22,19 +23,6 @@ def _polynomial_terms(places: Floats, degree: int) -> Floats:
     return np.column_stack(
         [places[:, 0] ** i * places[:, 1] ** j for i in range(degree + 1) for j in range(degree + 1 - i)]
     )
-
-
-def near_patch(solved: PairSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
-    """A gear's mid-face nodes within `reach` half-widths of pair 0's patch, and their (x, depth) in half-widths."""
-    body, sector, touch = solved.mesh.bodies[gear], solved.mesh.sectors[gear], solved.touches[solved.main]
-    turn, half_width = solved.solution.pairing.turns[gear], section.half_width
-    points = in_space(turn.of(body.points))
-    centre = touch.point + section.centre * rotate(touch.normal, -np.pi / 2)
-    on_plane = np.abs(points[:, 2]) < 1e-7 * sector.tooth.module
-    nodes = np.flatnonzero(on_plane & (length(points[:, :2] - centre) < reach * half_width))
-    s, distance = sector.tooth.locate(sector.placement.to_gear(body.points[nodes, :2]))
-    x = (s - touch.s[gear]) * (-1 if gear else 1) - section.centre
-    return nodes, np.column_stack([x, np.maximum(-distance, 0)]) / half_width
 
 
 def subsurface_peak(solved: PairSolution, gear: int, stress: Floats, section: Section) -> tuple[float, float]:

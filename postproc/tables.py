@@ -58,10 +58,15 @@ def _run_table(result: RunResult) -> Table:
     absent = "singular" if "corner" in contact.singular else "no contact"
     alone = len(contact.pairs) == 1 and not result.case.load.rolling_history
     rows = [
-        _compared("Peak pressure, mid-face (MPa)", contact.pressure, hertz.local_pressure, absent),
+        _compared(
+            f"Peak pressure, {'mid-line' if result.geometry.conical else 'mid-face'} (MPa)",
+            contact.pressure,
+            hertz.local_pressure,
+            absent,
+        ),
         _compared("Half-width (mm)", contact.half_width, hertz.local_half_width, absent),
     ]
-    if hertz.ellipse and contact.face:
+    if hertz.ellipse and contact.face and contact.face.half_length:
         rows = [
             _compared("Peak pressure of the ellipse (MPa)", contact.pressure, hertz.ellipse.pressure),
             _compared("Half-width (mm)", contact.half_width, hertz.ellipse.half_width),
@@ -76,13 +81,8 @@ def _run_table(result: RunResult) -> Table:
                 absent,
             )
         )
-        rows.append(
-            _compared(
-                f"Pressure {contact.face.edge_distance:.3g} mm from the edge (MPa)",
-                contact.face.edge_pressure,
-                missing=absent,
-            )
-        )
+        if edge := contact.face.edge_pressure:
+            rows.append(_compared(f"Pressure {contact.face.edge_distance:.3g} mm from the edge (MPa)", edge))
     rows.append(
         _compared(
             f"Normal force (N), {contact.load_share:.0%} of the load",
@@ -90,7 +90,10 @@ def _run_table(result: RunResult) -> Table:
             hertz.normal_force if alone else None,
         )
     )
-    if contact.face and contact.face.load_factor:
+    if hertz.forces and (result.geometry.conical or result.geometry.overlap_ratio):
+        axial = hertz.forces.axial if abs(hertz.forces.axial) > 1e-6 * hertz.forces.tangential else None
+        rows.append(_compared("Axial force (N)", contact.forces.axial, axial))
+    if contact.face and contact.face.load_factor and not hertz.ellipse:
         rows.append(_compared("Face load factor", contact.face.load_factor))
     if result.margin is not None:
         rows.append(["Margin to the allowable pressure", f"{result.margin:+.1%}", "", ""])
@@ -125,6 +128,16 @@ def dimensions_table(result: PairResult) -> Table:
         f"working pressure angle {geometry.working_pressure_angle:.3f}°.\n"
         f"Contact ratio {geometry.contact_ratio:.4f}, clearance {geometry.clearance:.3f} modules."
     )
+    if cone := geometry.conical:
+        note = (
+            f"Shaft angle {cone.shaft_angle:.3f}°, offset {cone.offset:.3f} mm; cone angle {cone.cone_angle:.3f}°, "
+            f"skew {cone.skew_angle:.3f}°.\nIn {cone.contact} contact, with a contact ratio of "
+            f"{geometry.contact_ratio:.4f}. The pinion's diameters are at mid-face."
+        )
+        if forces := cone.forces:
+            note += f"\nAt the pitch point: {forces.tangential:.1f} N tangential, {forces.radial:.1f} radial, {forces.axial:.1f} axial."
+    elif geometry.overlap_ratio:
+        note += f"\nHelix angle {geometry.helix_angle[0]:g}°, overlap ratio {geometry.overlap_ratio:.4f}."
     if 0 < geometry.relieved_contact_ratio < geometry.contact_ratio:
         note += f"\nDouble-convex over {geometry.double_convex_height:.3f} modules; "
         note += f"without that zone the contact ratio is {geometry.relieved_contact_ratio:.3f}."
@@ -180,7 +193,13 @@ def _cycle_table(result: CycleResult) -> Table:
         _compared("Mean stiffness (N/(mm·µm))", cycle.mean_stiffness),
     ]
     if not result.case.load.single_pair:
-        rows.append(_compared("Contact ratio under load", cycle.loaded_contact_ratio, result.geometry.contact_ratio))
+        rows.append(
+            _compared(
+                "Contact ratio under load",
+                cycle.loaded_contact_ratio,
+                result.geometry.contact_ratio + result.geometry.overlap_ratio,
+            )
+        )
     if cycle.face_load_factor:
         rows.append(_compared("Face load factor", cycle.face_load_factor))
     if friction:

@@ -7,42 +7,17 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_array
 
-from toothmesh.arrays import Floats, Indices, dot, in_space, rotate
+from toothmesh.arrays import Floats, dot, in_space, rotate
 from toothmesh.errors import InputError
 from toothmesh.solve.cores import for_both
 from toothmesh.solve.coulomb import ContactForces, ReducedProblem
 from toothmesh.solve.dissection import dissect
 from toothmesh.solve.elasticity import Body
-from toothmesh.solve.mortar import Coupling, Surface, couple
+from toothmesh.solve.interfaces import Interface, MatchedInterface, Turn
+from toothmesh.solve.mortar import Coupling
 from toothmesh.solve.multifrontal import Factor, factorise
 
 LARGEST_FACTOR_GB = 8.0
-
-
-@dataclass(frozen=True, eq=False)
-class Interface:
-    """Two patches of surface that may touch."""
-
-    facets: tuple[Indices, Indices]
-    slave: int
-    """The body whose nodes carry the contact conditions: the one with a corner in the patch, if any."""
-    normal: Floats
-    """From body 0 into body 1."""
-    tangent: Floats
-    """The direction of friction. A positive tangential force drags body 1 this way."""
-    point: Floats | None = None
-    bend: float = 0.0
-    """From `point` on, both directions turn by this much for each mm along the tangent.
-
-    Between convex bodies one normal serves the whole patch, as in Hertz's theory. Where one is concave it does not:
-    a slip along the common curve would seem to tilt the surfaces.
-    """
-
-    def directions(self, positions: Floats) -> list[Floats]:
-        """The normals and the tangents at these positions."""
-        along = np.zeros(len(positions)) if self.point is None else (positions - self.point) @ self.tangent
-        cos, sin = np.cos(self.bend * along)[:, None], np.sin(self.bend * along)[:, None]
-        return [cos * self.normal + sin * self.tangent, cos * self.tangent - sin * self.normal]
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,18 +30,6 @@ class Drive:
 
     def motion(self, points: Floats) -> Floats:
         return (self.shift + np.cross(self.spin, in_space(points)))[:, : points.shape[1]]
-
-
-@dataclass(frozen=True, eq=False)
-class Turn:
-    """A body turned from where it was meshed, about an axis parallel to z."""
-
-    angle: float = 0.0
-    centre: Floats = field(default_factory=lambda: np.zeros(2))
-
-    def of(self, points: Floats) -> Floats:
-        centre = in_space(self.centre, points.shape[-1])
-        return centre + rotate(points - centre, self.angle) if self.angle else points
 
 
 _UNTURNED = (Turn(), Turn())
@@ -101,7 +64,7 @@ class Pairing:
 
     model: Model
     drive: Drive
-    interfaces: tuple[Interface, ...]
+    interfaces: tuple[Interface | MatchedInterface, ...]
     couplings: tuple[Coupling, ...]
     turns: tuple[Turn, Turn]
     rows: tuple[csr_array, csr_array]
@@ -132,13 +95,13 @@ class Pairing:
         return self.rows[0] @ displacements[0].ravel() + self.rows[1] @ displacements[1].ravel()
 
 
-def _means(interface: Interface, coupling: Coupling, body: int) -> csr_array:
+def _means(interface: Interface | MatchedInterface, coupling: Coupling, body: int) -> csr_array:
     return coupling.slave_means if body == interface.slave else coupling.master_means
 
 
 def pair_up(
     model: Model,
-    interfaces: Sequence[Interface],
+    interfaces: Sequence[Interface | MatchedInterface],
     drive: Drive,
     with_friction: bool,
     turns: tuple[Turn, Turn] = _UNTURNED,
@@ -147,20 +110,7 @@ def pair_up(
     meshes = [body.mesh for body in model.bodies]
     couplings, gaps, directions, motions = [], [], [], []
     for interface in interfaces:
-        corners = [turns[b].of(meshes[b].points[interface.facets[b]]) for b in (0, 1)]
-        origin, axes = corners[0][0, 0], [interface.tangent]
-        if len(origin) == 3:
-            axes.append(np.cross(interface.normal, interface.tangent))
-        surfaces = [
-            Surface(
-                (corners[b] - origin) @ np.array(axes).T,
-                interface.facets[b],
-                meshes[b].facet_type,
-                len(meshes[b].points),
-            )
-            for b in (0, 1)
-        ]
-        couplings.append(coupling := couple(surfaces[interface.slave], surfaces[1 - interface.slave]))
+        couplings.append(coupling := interface.coupled(meshes, turns))
         lower, upper = (turns[b].of(_means(interface, coupling, b) @ meshes[b].points) for b in (0, 1))
         directions.append(interface.directions(lower)[: 1 + with_friction])
         gaps.append(dot(upper - lower, directions[-1][0]))

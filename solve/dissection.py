@@ -91,8 +91,11 @@ def dissect(mesh: BodyMesh, free: Mask) -> Dissection:
 def _bisection_tree(mesh: BodyMesh) -> tuple[list[Indices], list[tuple[int, ...]]]:
     """The cells and the children of each tree node, in post-order."""
     vertices = mesh.cells[:, : VERTEX_COUNT[mesh.cell_type]]
-    centroids = mesh.points[vertices].mean(axis=1)
-    directions = _DIRECTIONS if mesh.dimension == 3 else _DIRECTIONS[:-1, :2]
+    if mesh.layout is None:
+        centroids = mesh.points[vertices].mean(axis=1)
+        directions = _DIRECTIONS if mesh.dimension == 3 else _DIRECTIONS[:-1, :2]
+    else:
+        centroids, directions = mesh.layout, np.vstack([np.eye(3), _DIRECTIONS[[1, 2, 4, 5]]])
     # Rounding keeps a swept column's cells together, whatever their last bits.
     keys = np.round(directions @ (centroids - centroids[0]).T / np.ptp(centroids, axis=0).max(), 11)
     leaves: list[Indices] = []

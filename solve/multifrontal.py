@@ -17,6 +17,8 @@ from toothmesh.solve.elasticity import Body
 
 # Up to this many runs, adding a child's update as plain slices beats indexing.
 _FEW_RUNS = 12
+# Rows that are cleared at once, from the diagonal on.
+_BAND = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,15 +80,15 @@ def factorise(body: Body, dissection: Dissection) -> Factor:
     storage, used = np.empty(dissection.factor_entries), 0
     panels: list[Floats] = []
     updates: dict[int, Floats] = {}
-    for index, front in enumerate(dissection.fronts):
+    for index, (front, matrix) in enumerate(zip(dissection.fronts, _front_matrices(dissection), strict=True)):
         if front.children:
-            matrix = np.empty((len(front.rows),) * 2)
-            matrix.fill(0.0)
+            for top in range(0, len(matrix), _BAND):
+                matrix[top : top + _BAND, top:] = 0.0
             for child in front.children:
                 below = dissection.fronts[child]
                 _extend_add(matrix, np.searchsorted(front.rows, below.rows[below.size :]), updates.pop(child))
         else:
-            matrix = _assemble_leaf(body, front, dissection.numbering)
+            matrix[:] = _assemble_leaf(body, front, dissection.numbering)
         if front.size:
             eliminate(matrix, front.size)
         panel = storage[used : used + front.size * len(matrix)].reshape(front.size, len(matrix))
@@ -95,6 +97,26 @@ def factorise(body: Body, dissection: Dissection) -> Factor:
         panels.append(panel)
         updates[index] = matrix[front.size :, front.size :]
     return Factor(dissection, panels)
+
+
+def _front_matrices(dissection: Dissection) -> list[Floats]:
+    """Views into two stacks, one for the tree's even levels and one for its odd. Fresh memory costs as much time as
+    the arithmetic does."""
+    fronts, sides = dissection.fronts, [0] * len(dissection.fronts)
+    for index in reversed(range(len(fronts) - 1)):
+        sides[index] = 1 - sides[dissection.parents[index]]
+    starts, tops, peaks = list[int](), [0, 0], [0, 0]
+    for front, side in zip(fronts, sides, strict=True):
+        starts.append(tops[side])
+        tops[side] += len(front.rows) ** 2
+        peaks[side] = max(peaks[side], tops[side])
+        if front.children:
+            tops[1 - side] = starts[front.children[0]]
+    stacks = np.zeros(peaks[0]), np.zeros(peaks[1])
+    return [
+        stacks[side][start : start + len(front.rows) ** 2].reshape(len(front.rows), len(front.rows))
+        for front, side, start in zip(fronts, sides, starts, strict=True)
+    ]
 
 
 def _assemble_leaf(body: Body, front: Front, numbering: Indices) -> Floats:

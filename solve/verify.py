@@ -39,6 +39,8 @@ class Solution:
     displacements: tuple[Floats, Floats]
     moments: tuple[Floats, Floats]
     """Of each support's reaction on its body, about the centre of its turn: (3,)."""
+    force: Floats
+    """(3,): of body 0 on body 1, from the reactions of the latter's support."""
     checks: Checks
 
 
@@ -104,4 +106,4 @@ def _checked(pairing: Pairing, forces: ContactForces, responses: Sequence[_Respo
         np.cross(where - in_space(turn.centre), reaction).sum(axis=0)
         for where, reaction, turn in zip(points, reactions, pairing.turns, strict=True)
     )
-    return Solution(pairing, forces, displacements, (first, second), checks)
+    return Solution(pairing, forces, displacements, (first, second), -reactions[1].sum(axis=0), checks)

@@ -218,8 +218,9 @@ def test_a_straight_beveloid():
 
 @pytest.mark.parametrize("teeth, helix", [([25, 40], 0), ([25, 40], 20), ([30, -90], -12)])
 def test_parallel_axes_give_the_cylindrical_pair(teeth, helix):
-    keys = {"module": 2, "teeth": teeth, "face_width": 8, "helix_angle": helix, "profile_shift": [0.3, -0.3]}
+    keys = {"module": 2, "teeth": teeth, "face_width": [8, 9], "helix_angle": helix, "profile_shift": [0.3, -0.3]}
     plain = design({"pair": keys, "load": {"torque": 20}})
+    keys["tip_diameter"] = plain.case.pair.tip_diameter
     cone_pair = design({"pair": keys, "conical": {"shaft_angle": 1e-6}, "load": {"torque": 20}}).pair
     pair = plain.pair
     assert cone_pair.contact_ratio == approx(pair.contact_ratio + pair.overlap_ratio, abs=1e-3)
@@ -250,7 +251,9 @@ def test_a_generating_wheel_lowers_the_beveloids_stress(tool, gain):
 
 def test_wear_follows_archards_law():
     """One pair in point contact: the peak line load of Hertz's ellipse, times the sliding coefficient."""
-    case = toothmesh.load_case(conical("B", generator_teeth="rack", wear_coefficient=[2e-9, 1e-9]), {"load.single_pair": True})
+    case = toothmesh.load_case(
+        conical("B", generator_teeth="rack", wear_coefficient=[2e-9, 1e-9]), {"load.single_pair": True}
+    )
     point = toothmesh.describe(case).geometry.conical.flank[2][0]
     line_load = math.pi / 2 * point.ellipse.pressure * point.ellipse.half_width
     for gear, (coefficient, passes) in enumerate([(2e-9, 1e6), (1e-9, 1e6 * 25 / 40)]):

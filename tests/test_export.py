@@ -15,7 +15,7 @@ from pytest import approx
 import toothmesh
 from toothmesh.arrays import cross
 from toothmesh.geometry.sector import Sector, centred_teeth
-from toothmesh.meshing.pair_mesh import mesh_swept
+from toothmesh.meshing.spur_mesh import mesh_swept
 from toothmesh.postproc.deck import Deck, sliding_roll
 
 PLANE = {"mesh.model": "plane-strain"}

@@ -13,8 +13,8 @@ from toothmesh.arrays import length, rotate
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import boundary_facets
-from toothmesh.meshing.pair_mesh import mesh_swept
 from toothmesh.meshing.shapes import shape_functions
+from toothmesh.meshing.spur_mesh import mesh_swept
 from toothmesh.solve.elasticity import skfem_mesh
 from toothmesh.stopwatch import Stopwatch
 

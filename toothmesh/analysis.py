@@ -1,14 +1,22 @@
 """From a design to a checked solution: plan, mesh, solve, and again with a corrected plan if need be."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from toothmesh.design import Design
 from toothmesh.errors import InputError, SolutionError
-from toothmesh.meshing.pair_mesh import PairMesh, mesh_swept
-from toothmesh.meshing.plan import MeshSettings, Plan, plan_inserts
-from toothmesh.postproc.review import corrected_plan
-from toothmesh.solve.gear_pair import PairSolution, history_rotations, solve_positions
+from toothmesh.geometry.pair import GearPair
+from toothmesh.meshing.plan import MeshSettings, Plan
+from toothmesh.meshing.spur_mesh import SpurMesh, mesh_swept
+from toothmesh.meshing.spur_plan import SpurPlan, plan_inserts
+from toothmesh.meshing.strip_mesh import mesh_strips
+from toothmesh.meshing.strip_plan import StripPlan, plan_strips
+from toothmesh.postproc.spur_review import corrected_plan
+from toothmesh.postproc.strip_review import corrected_strips
+from toothmesh.solve.pair_solution import PairSolution
+from toothmesh.solve.spur_pair import history_rotations, solve_positions
+from toothmesh.solve.strip_pair import solve_strips
 from toothmesh.stopwatch import Stopwatch
 
 if TYPE_CHECKING:
@@ -19,7 +27,7 @@ _MOST_ATTEMPTS = 7
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    positions: list[PairSolution]
+    positions: Sequence[PairSolution]
     solids: "tuple[SectorSolid, ...]"
     """The solids that gmsh filled, if they are the ones to export."""
 
@@ -41,18 +49,18 @@ def mesh_settings(design: Design) -> MeshSettings:
 
 def first_plan(design: Design) -> Plan:
     """For the case's own position."""
-    settings, loading = mesh_settings(design), design.loading
+    settings, loading, pair = mesh_settings(design), design.loading, design.pair
+    if not (isinstance(pair, GearPair) and pair.is_spur):
+        return plan_strips(pair, loading, settings)
     with_history = design.case.load.rolling_history and loading.friction > 0
-    rotations = history_rotations(design.pair, loading) if with_history else [loading.rotation]
-    return plan_inserts(design.pair, loading, settings, rotations, with_history)
+    rotations = history_rotations(pair, loading) if with_history else [loading.rotation]
+    return plan_inserts(pair, loading, settings, rotations, with_history)
 
 
 def build_mesh(
-    plan: Plan, stopwatch: Stopwatch, reshape: "Reshape | None" = None
-) -> "tuple[PairMesh, tuple[SectorSolid, ...]]":
+    plan: SpurPlan, stopwatch: Stopwatch, reshape: "Reshape | None" = None
+) -> "tuple[SpurMesh, tuple[SectorSolid, ...]]":
     if not plan.settings.from_solid:
-        if reshape is not None:
-            raise InputError("reshape", "a swept mesh cannot follow a reshaped solid", 'Set mesh.source = "solid"')
         with stopwatch.stage("mesh"):
             return mesh_swept(plan), ()
     with stopwatch.stage("cad"):
@@ -64,15 +72,33 @@ def build_mesh(
         return mesh_solids(plan, (pinion, wheel)), () if plan.pair.has_modified_lead else (pinion, wheel)
 
 
-def analyse(plan: Plan, stopwatch: Stopwatch, reshape: "Reshape | None" = None) -> Analysis:
-    for _ in range(_MOST_ATTEMPTS):
-        mesh, solids = build_mesh(plan, stopwatch, reshape)
+def _attempt(plan: Plan, stopwatch: Stopwatch, reshape: "Reshape | None") -> tuple[Analysis, Plan]:
+    """The solution, and the plan that it calls for."""
+    if isinstance(plan, StripPlan):
+        with stopwatch.stage("mesh"):
+            strips = mesh_strips(plan)
         with stopwatch.stage("solve"):
-            positions = solve_positions(mesh)
-            for solved in positions:
-                plan = corrected_plan(solved, plan)
-        if plan is mesh.plan:
-            return Analysis(positions, solids)
+            solution = solve_strips(strips)
+            return Analysis([solution], ()), corrected_strips(solution)
+    assert isinstance(plan, SpurPlan)
+    mesh, solids = build_mesh(plan, stopwatch, reshape)
+    with stopwatch.stage("solve"):
+        positions = solve_positions(mesh)
+        for solved in positions:
+            plan = corrected_plan(solved, plan)
+    return Analysis(positions, solids), plan
+
+
+def analyse(plan: Plan, stopwatch: Stopwatch, reshape: "Reshape | None" = None) -> Analysis:
+    if reshape is not None and not plan.settings.from_solid:
+        fix = 'Set mesh.source = "solid"' if plan.pair.is_spur else "Leave it out: only spur pairs can be reshaped"
+        raise InputError("reshape", "a swept mesh cannot follow a reshaped solid", fix)
+    for _ in range(_MOST_ATTEMPTS):
+        analysis, corrected = _attempt(plan, stopwatch, reshape)
+        if corrected is plan:
+            return analysis
+        plan = corrected
+        del analysis
     raise SolutionError(
         f"After {_MOST_ATTEMPTS} meshes the contact still reaches the border of its insert. "
         "The load is probably too high for these teeth, or a tip is running into a fillet."

@@ -44,3 +44,7 @@ def in_space(vectors: Floats, dimension: int = 3) -> Floats:
     padded = np.zeros((*vectors.shape[:-1], dimension))
     padded[..., : vectors.shape[-1]] = vectors
     return padded
+
+
+def unit(vectors: Floats) -> Floats:
+    return vectors / length(vectors)[..., None]

@@ -65,12 +65,16 @@ def conical_pair(case: Case, tools: Tools, notes: list[str]) -> tuple[ConicalPai
     lowest_root = float(cone.tip_at(np.array(faces)).min()) - (tip - cone.pitch_radius)
     lowest_root += module * (given.profile_shift[0] - cone.dedendum) / math.cos(cone.cone_angle)
     if lowest_root < module:
-        raise InputError("conical.face_start", "the face reaches the apex of the pinion's root cone", "Move or narrow it")
+        raise InputError(
+            "conical.face_start", "the face reaches the apex of the pinion's root cone", "Move or narrow it"
+        )
     rims = rim_of(given, 0, lowest_root, notes), rim_of(given, 1, generator.root_radius, notes)
     leads = [lead_of(case.modification, given.face_width, gear) for gear in (0, 1)]
 
     def make_pinion(pair: ConicalPair) -> ConicalGear:
-        return ConicalGear(_stand_in(pair, generator), leads[0], lowest_root - rims[0] * module, pair.cones, pair.middle)
+        return ConicalGear(
+            _stand_in(pair, generator), leads[0], lowest_root - rims[0] * module, pair.cones, pair.middle
+        )
 
     filled = {
         "tip_diameter": (2 * tip, 2 * abs(wheel_tip)),
@@ -80,9 +84,15 @@ def conical_pair(case: Case, tools: Tools, notes: list[str]) -> tuple[ConicalPai
     defaults = {
         "generator_teeth": conical.generator_teeth or cone.wheel_teeth,
         "face_start": None if conical.start_angle else start,
-        **({"offset": conical.offset or 0.0} if conical.cone_angle is None else {"skew_angle": conical.skew_angle or 0.0}),
+        **(
+            {"offset": conical.offset or 0.0}
+            if conical.cone_angle is None
+            else {"skew_angle": conical.skew_angle or 0.0}
+        ),
     }
-    pair = ConicalPair(cone, faces, leads[0], Gear(wheel, leads[1], generator.root_radius - rims[1] * module), make_pinion)
+    pair = ConicalPair(
+        cone, faces, leads[0], Gear(wheel, leads[1], generator.root_radius - rims[1] * module), make_pinion
+    )
     return pair, given.model_copy(update=filled), conical.model_copy(update=defaults)
 
 
@@ -129,7 +139,9 @@ def _tool_teeth(conical: ConicalSection, given: PairSection) -> float:
 
 def _with_axes(conical: ConicalSection, cone: Cone) -> Cone:
     if conical.shaft_angle is None:
-        return replace(cone, cone_angle=math.radians(conical.cone_angle or 0), skew=math.radians(conical.skew_angle or 0))
+        return replace(
+            cone, cone_angle=math.radians(conical.cone_angle or 0), skew=math.radians(conical.skew_angle or 0)
+        )
     shaft = math.radians(conical.shaft_angle)
 
     def skewed(skew: float) -> Cone:
@@ -150,7 +162,9 @@ def _face_start(conical: ConicalSection, cone: Cone, width: float) -> float:
         return -width / 2 if conical.face_start is None else conical.face_start
     if not (cone.tool_curvature and cone.cone_angle):
         raise InputError(
-            "conical.start_angle", "this pinion has one working pressure angle on all its face", "Use conical.face_start"
+            "conical.start_angle",
+            "this pinion has one working pressure angle on all its face",
+            "Use conical.face_start",
         )
     return float(cone.zeta(cone.at_angles(np.radians(conical.start_angle), np.asarray(cone.transverse_angle))))
 

@@ -26,6 +26,7 @@ _TABLE = "convergence.csv"
 # How much finer than the case's own mesh each level is, and how many of them a study takes without a tolerance.
 _PLANE_SCALES, _PLANE_LEVELS = (0.5, 1.0, 2.0, 4.0, 8.0), 4
 _SPATIAL_SCALES, _SPATIAL_LEVELS = (0.5, 0.75, 1.0, 1.5, 2.0, 2.5, 3.0), 4
+_STRIP_SCALES = (0.5, 0.75, 1.0, 1.25, 1.5, 2.0)
 
 
 def converge(
@@ -93,8 +94,9 @@ def _shortfall(figures: ConvergenceFigures, tolerance: float | None) -> str | No
 def _series(design: Design) -> Iterator[tuple[float, Plan]]:
     """Each level's scale and plan, from coarse to fine."""
     base, sizes = first_plan(design), sorted(set(design.case.convergence.element_sizes or ()), reverse=True)
-    settings, half_width = base.settings, base.inserts[0].half_width
+    settings, half_width = base.settings, base.main_half_width
     scales: tuple[float, ...] = _SPATIAL_SCALES if settings.three_dimensional else _PLANE_SCALES
+    scales = scales if design.pair.is_spur else _STRIP_SCALES
     if sizes:
         if len(sizes) < len(design.case.convergence.element_sizes or ()) or sizes[0] > 2 * half_width / 3:
             raise InputError(

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,10 @@ from toothmesh.analysis import analyse, mesh_settings
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
-from toothmesh.meshing.plan import MOST_COLUMNS, Plan, plan_inserts
+from toothmesh.geometry.pair import GearPair
+from toothmesh.meshing.plan import MOST_COLUMNS, Plan
+from toothmesh.meshing.spur_plan import plan_inserts
+from toothmesh.meshing.strip_plan import plan_strips
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.cycle_figures import cycle_figures, cycle_position, cycle_warnings
 from toothmesh.postproc.evaluation import Evaluation, evaluate, face_warnings
@@ -84,21 +88,27 @@ def cycle(
     return result
 
 
-def _plans(design: Design) -> list[Plan]:
+def _plans(design: Design) -> Sequence[Plan]:
     """The positions in order, shared out among as few meshes as is worthwhile."""
     if design.case.load.rolling_history:
         raise InputError(
             "load.rolling_history", "a cycle takes the flanks to slide", "Turn it off, or use `run` near C"
         )
-    pair, settings, count = design.pair, mesh_settings(design), design.case.cycle.positions
+    pair, settings, count = design.pair, mesh_settings(design), design.case.cycle.positions or 0
     start, end = pair.path_ends
     loading = design.loading_at((start + end) / 2)
+    most = min(map(abs, pair.tooth_counts)) - 1
     span = end - start if loading.single_pair else pair.pitch_angle
     rotations = (loading.rotation + span * ((np.arange(count) + 0.5) / count - 0.5)).tolist()
+    if not (isinstance(pair, GearPair) and pair.is_spur):
+        strips = [plan_strips(pair, replace(loading, rotation=at), replace(settings, shallow=True)) for at in rotations]
+        # One sector serves all positions, or its stiffness would put steps into the transmission error.
+        furthest = max(abs(index) for plan in strips for index in plan.strips)
+        teeth = max(settings.sector_teeth, min(2 * furthest + 3, most))
+        return [replace(plan, settings=replace(plan.settings, sector_teeth=teeth)) for plan in strips]
     if not loading.single_pair:
         # A tooth beside a cut face is too stiff, which would put a step into the transmission error.
         loaded = 1 + 2 * math.ceil((pair.contact_ratio - 0.7) / 2)
-        most = min(tooth.generator.teeth for tooth in pair.teeth) - 1
         settings = replace(settings, sector_teeth=max(settings.sector_teeth, min(loaded + 2, most)))
 
     # A rounded tip needs much finer elements than the flank does, and tetrahedra cost too much on a long insert.

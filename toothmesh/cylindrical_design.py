@@ -121,7 +121,9 @@ def _centre_distance(given: PairSection, generators: list[Generator], kind: str)
     standard, asked = sum(generator.pitch_radius for generator in generators), given.centre_distance
     if not generators[0].rack.flank.is_straight:
         if abs(sum(given.profile_shift)) > 1e-9:
-            raise InputError("pair.profile_shift", f"{kind} flanks are conjugate only if the shifts cancel", "Use [x, -x]")
+            raise InputError(
+                "pair.profile_shift", f"{kind} flanks are conjugate only if the shifts cancel", "Use [x, -x]"
+            )
         if asked is not None and not math.isclose(asked, abs(standard), rel_tol=1e-9):
             raise InputError(
                 "pair.centre_distance", f"{kind} flanks are conjugate only at {abs(standard):g} mm", "Leave the key out"

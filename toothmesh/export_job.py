@@ -86,9 +86,7 @@ def export(
                     continue
                 path.write_text(Deck(mesh, design.case.name, roll := sliding_roll(mesh.plan)).text(), encoding="ascii")
                 if mesh.plan.loading.friction and not roll:
-                    warnings.append(
-                        "So near the pitch point the deck does not roll the gears, and its flanks mostly stick."
-                    )
+                    warnings.append("The deck does not roll these gears into sliding, so its flanks mostly stick.")
         with stopwatch.stage("cad"):
             _write_shapes(folder, chosen, sectors, tolerance, reshape, design.channels)
         result = ExportResult(
@@ -146,7 +144,7 @@ def _sectors(design: Design, full: bool) -> Sequence[Sector]:
     for name, gear, placement in zip(
         GEAR_NAMES, design.pair.gears, design.pair.placements(design.rotation), strict=True
     ):
-        whole = gear.tooth.generator.teeth
+        whole = abs(gear.tooth.generator.teeth)
         sectors.append(
             Sector(name, gear, centred_teeth(whole if full else min(design.case.mesh.sector_teeth, whole)), placement)
         )

@@ -138,7 +138,9 @@ def _stretch(case: Case) -> float:
     return 1 / math.cos(math.radians(case.pair.helix_angle))
 
 
-def _law(profile: ProfileSection, radius: float, gear_ratio: float, stretch: float) -> tuple[ProfileSection, Law, tuple[float, float]]:
+def _law(
+    profile: ProfileSection, radius: float, gear_ratio: float, stretch: float
+) -> tuple[ProfileSection, Law, tuple[float, float]]:
     """The filled-in profile, the speed for each time, and the span of times."""
     law = "table" if profile.speeds else profile.law
     if profile.slope is not None and law != "linear":
@@ -194,7 +196,9 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
         curves = synthesis.at(np.linspace(0, synthesis.valid_range[gear], 200))
         sign = np.sign(radii[gear])
         reached = sign * length(curves.wheel if gear else curves.pinion) - radii[gear]
-        addendum = sign * pair.tip_diameter[gear] / 2 - radii[gear] if pair.tip_diameter else profile.addendum * pair.module
+        addendum = (
+            sign * pair.tip_diameter[gear] / 2 - radii[gear] if pair.tip_diameter else profile.addendum * pair.module
+        )
         if addendum > reached.max():
             raise InputError(
                 "pair.tip_diameter" if pair.tip_diameter else "profile.addendum",
@@ -224,5 +228,7 @@ def _points(case: Case, profile: ProfileSection) -> Tools:
     else:
         stretch = _stretch(case)
         fit = fit_pinion(points, stretch * module, case.pair.teeth[0])
-        fit = fit._replace(flank=fit.flank.taller(stretch), heights=(stretch * fit.heights[0], stretch * fit.heights[1]))
+        fit = fit._replace(
+            flank=fit.flank.taller(stretch), heights=(stretch * fit.heights[0], stretch * fit.heights[1])
+        )
     return Tools(profile, fit.flank, fit=fit)

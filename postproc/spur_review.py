@@ -1,25 +1,25 @@
-"""Holds a solution against the guesses that its mesh was planned from, and corrects the plan."""
+"""Holds a spur pair's solution against the guesses that its mesh was planned from, and corrects the plan."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from toothmesh.arrays import cross, rotate
-from toothmesh.errors import SolutionError
 from toothmesh.geometry.touch import Touch
-from toothmesh.meshing.plan import LEAST_SHARE, SMALLEST_PATCH, InsertPlan, Plan
-from toothmesh.postproc.contact_figures import FEWEST_ELEMENTS, elements_across
-from toothmesh.postproc.patch import mid_face, patch_sections
-from toothmesh.solve.gear_pair import PairSolution
+from toothmesh.meshing.plan import LEAST_SHARE, SMALLEST_PATCH
+from toothmesh.meshing.spur_plan import InsertPlan, SpurPlan
+from toothmesh.postproc.contact_figures import refuse_coarse
+from toothmesh.postproc.spur_patch import mid_face, patch_sections
+from toothmesh.solve.spur_pair import SpurSolution
 
 _WIDENING = 1.5
 # A patch this much narrower than planned is meshed again.
 _TOO_NARROW = 0.85
 
 
-def corrected_plan(solved: PairSolution, plan: Plan) -> Plan:
+def corrected_plan(solved: SpurSolution, plan: SpurPlan) -> SpurPlan:
     """`plan` itself if every patch lies inside a fine enough insert, and no other teeth overlap."""
-    total, step = sum(map(solved.normal_force, range(len(solved.touches)))), solved.step
+    total, step = solved.total_force, solved.step
     for index, touch in enumerate(solved.touches):
         planned, force = plan.inserts[touch.pair], solved.normal_force(index)
         if solved.outgrows_insert(index):
@@ -40,7 +40,7 @@ def corrected_plan(solved: PairSolution, plan: Plan) -> Plan:
     return plan
 
 
-def _resolving(solved: PairSolution, interface: int, plan: Plan) -> Plan:
+def _resolving(solved: SpurSolution, interface: int, plan: SpurPlan) -> SpurPlan:
     """With finer elements or closer layers, if this patch is much smaller than planned."""
     touch, sections = solved.touches[interface], patch_sections(solved, interface)
     planned, heaviest = plan.inserts[touch.pair], max(sections, key=lambda section: section.line_load)
@@ -60,15 +60,12 @@ def _resolving(solved: PairSolution, interface: int, plan: Plan) -> Plan:
         return plan.changed(
             touch.pair, InsertPlan(half_width, planned.touches, planned.spreads | {solved.step: spread})
         )
-    if touch.pair == 0 and (count := elements_across(solved, interface, section)) < FEWEST_ELEMENTS:
-        raise SolutionError(
-            f"Only {count:.1f} elements span the contact patch, too few for any pressure to be trusted. "
-            f"Set mesh.element_size to {half_width / 4:.2g} mm or less."
-        )
+    if touch.pair == 0:
+        refuse_coarse(section)
     return plan
 
 
-def _overlaps(solved: PairSolution, touch: Touch) -> bool:
+def _overlaps(solved: SpurSolution, touch: Touch) -> bool:
     """Whether a pair with no contact conditions would touch, taking its flanks' most adverse displacements."""
     solution, mesh = solved.solution, solved.mesh
     opening = touch.gap - solution.forces.advance * float(cross(touch.point, touch.normal))

@@ -1,4 +1,4 @@
-"""States a meshed gear pair as a contact problem, and solves it under its torque."""
+"""States a meshed spur pair as a contact problem, and solves it under its torque."""
 
 import math
 from dataclasses import dataclass, replace
@@ -6,17 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from toothmesh.arrays import Mask, in_space, rotate
+from toothmesh.arrays import Floats, Mask, in_space, rotate
 from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
 from toothmesh.geometry.touch import Touch
-from toothmesh.meshing.pair_mesh import PairMesh
-from toothmesh.solve.contact import Drive, Interface, Model, Pairing, Turn, factorised, pair_up
+from toothmesh.meshing.spur_mesh import SpurMesh
+from toothmesh.solve.contact import Model, Pairing, pair_up
 from toothmesh.solve.cores import serial_blas
 from toothmesh.solve.coulomb import ContactForces, solve_sliding
-from toothmesh.solve.elasticity import Body
+from toothmesh.solve.interfaces import Interface, Turn
+from toothmesh.solve.pair_solution import PairSolution, held_gears, torque_on_pinion
 from toothmesh.solve.rolling import roll
-from toothmesh.solve.verify import Solution, verified
+from toothmesh.solve.verify import verified
 
 # In half-widths of the patch, along the line of action.
 _HISTORY_STEP = 0.25
@@ -24,13 +25,10 @@ _HISTORY_LEAD = 3.0
 
 
 @dataclass(frozen=True, eq=False)
-class PairSolution:
-    mesh: PairMesh
-    solution: Solution
+class SpurSolution(PairSolution):
+    mesh: SpurMesh
     step: int
     """Which of the plan's rotations this is."""
-    bracket: tuple[ContactForces, ...]
-    """Near the pitch point: the forces if pair 0 slid as in approach, and as in recess."""
 
     @property
     def rotation(self) -> float:
@@ -42,9 +40,14 @@ class PairSolution:
         return tuple(self.mesh.plan.touches(self.step).values())
 
     @property
-    def main(self) -> int:
-        """The interface of the pair at the case's position."""
-        return [touch.pair for touch in self.touches].index(0)
+    def pairs(self) -> list[int]:
+        return [touch.pair for touch in self.touches]
+
+    @property
+    def sliding_speeds(self) -> Floats:
+        pair = self.mesh.plan.pair
+        beyond = [float((touch.point - (pair.working_radii[0], 0.0)) @ touch.normal) for touch in self.touches]
+        return (1 + pair.speed_ratio) * self.solution.pairing.per_node(beyond)
 
     @cached_property
     def loaded_stretches(self) -> list[list[tuple[float, float]]]:
@@ -67,7 +70,7 @@ class PairSolution:
         pairing = self.solution.pairing
         coupling, force = pairing.couplings[interface], self.solution.forces.normal[pairing.spans[interface]]
         for gear, (body, sector) in enumerate(zip(self.mesh.bodies, self.mesh.sectors, strict=True)):
-            s = body.flank_position[pairing.interfaces[interface].facets[gear]]
+            s = body.flank_position[self.mesh.contact_facets(self.pairs[interface], self.step)[gear]]
             tip = sector.tooth.s_tip - self._slack(interface)
             if any(self._loads(interface, gear, end) for end in (s.min(), s.max()) if end < tip):
                 return True
@@ -79,10 +82,6 @@ class PairSolution:
     def _loads(self, interface: int, gear: int, s: float) -> bool:
         first, last = self.loaded_stretches[interface][gear]
         return bool(first - self._slack(interface) < s < last + self._slack(interface))
-
-    def normal_force(self, interface: int) -> float:
-        """N, over the whole face."""
-        return float(self.solution.forces.normal[self.solution.pairing.spans[interface]].sum() * self.mesh.force_scale)
 
 
 def _half_width_as_rotation(pair: GearPair, loading: Loading) -> float:
@@ -113,11 +112,11 @@ def history_rotations(pair: GearPair, loading: Loading) -> list[float]:
     ).tolist()
 
 
-def solve_positions(mesh: PairMesh) -> list[PairSolution]:
+def solve_positions(mesh: SpurMesh) -> list[SpurSolution]:
     """One solution for each of the plan's rotations; of a rolling history, only the last."""
     plan, steps = mesh.plan, range(len(mesh.plan.rotations))
     with serial_blas():
-        model = factorised((_body(mesh, 0), _body(mesh, 1)))
+        model = held_gears(mesh)
         pairings = [_pairing(mesh, model, step) for step in steps]
         if plan.has_history:
             last, rolled = roll(pairings[0], _sliding(mesh, pairings[0], 0), pairings[1:], plan.loading.friction)
@@ -129,10 +128,12 @@ def solve_positions(mesh: PairMesh) -> list[PairSolution]:
             bracket = tuple(_sliding(mesh, pairings[0], 0, sign) for sign in (-1, 1))
         solutions = verified(pairings, forces)
     model.factors.clear()
-    return [PairSolution(mesh, solution, step, bracket) for step, solution in zip(steps, solutions, strict=True)]
+    return [
+        SpurSolution(mesh, solution, step, bracket=bracket) for step, solution in zip(steps, solutions, strict=True)
+    ]
 
 
-def _sliding(mesh: PairMesh, pairing: Pairing, step: int, main_sign: int | None = None) -> ContactForces:
+def _sliding(mesh: SpurMesh, pairing: Pairing, step: int, main_sign: int | None = None) -> ContactForces:
     """`main_sign` sets pair 0's direction of sliding, in place of its position."""
     plan = mesh.plan
     signs = {k: plan.pair.sliding_sign(plan.rotations[step] + k * plan.pair.pitch_angle) for k in plan.touches(step)}
@@ -142,15 +143,7 @@ def _sliding(mesh: PairMesh, pairing: Pairing, step: int, main_sign: int | None 
     return solve_sliding(pairing.problem, ratio, _inside_patch(mesh, pairing, step))
 
 
-def _body(mesh: PairMesh, gear: int) -> Body:
-    body = mesh.bodies[gear]
-    free = np.ones(body.points.shape, dtype=bool)
-    free[body.nodes_of("bore", "cut")] = False
-    free[body.nodes_of("symmetry"), 2:] = False
-    return Body(body, mesh.plan.loading.materials[gear], free)
-
-
-def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
+def _pairing(mesh: SpurMesh, model: Model, step: int) -> Pairing:
     plan, dimension = mesh.plan, mesh.bodies[0].dimension
     interfaces = []
     for touch in plan.touches(step).values():
@@ -161,11 +154,10 @@ def _pairing(mesh: PairMesh, model: Model, step: int) -> Pairing:
     first, second = (
         Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True)
     )
-    drive = Drive(plan.loading.torque / mesh.force_scale, spin=np.array([0.0, 0.0, 1.0]))
-    return pair_up(model, interfaces, drive, plan.loading.friction > 0, (first, second))
+    return pair_up(model, interfaces, torque_on_pinion(mesh), plan.loading.friction > 0, (first, second))
 
 
-def _inside_patch(mesh: PairMesh, pairing: Pairing, step: int) -> Mask:
+def _inside_patch(mesh: SpurMesh, pairing: Pairing, step: int) -> Mask:
     """A first guess at the closed nodes, from the expected patches."""
     guesses = []
     for (index, touch), span in zip(mesh.plan.touches(step).items(), pairing.spans, strict=True):

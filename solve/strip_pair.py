@@ -1,0 +1,61 @@
+"""States a meshed helical or conical pair as a contact problem, and solves it under its torque."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from toothmesh.arrays import Floats, in_space
+from toothmesh.meshing.strip_mesh import StripMesh
+from toothmesh.solve.contact import pair_up
+from toothmesh.solve.cores import serial_blas
+from toothmesh.solve.coulomb import solve_sliding
+from toothmesh.solve.interfaces import MatchedInterface, Turn
+from toothmesh.solve.pair_solution import PairSolution, held_gears, torque_on_pinion
+from toothmesh.solve.verify import verified
+
+
+@dataclass(frozen=True, eq=False)
+class StripSolution(PairSolution):
+    mesh: StripMesh
+
+    @property
+    def rotation(self) -> float:
+        return self.mesh.plan.loading.rotation
+
+    @property
+    def pairs(self) -> list[int]:
+        return list(self.mesh.matches)
+
+    @property
+    def sliding_speeds(self) -> Floats:
+        return np.concatenate([_sliding(self.mesh, index)[1].ravel() for index in self.pairs])
+
+    def on_grid(self, interface: int, values: Floats) -> Floats:
+        """One interface's part of a value for each contact node, as (columns, planes)."""
+        return values[self.solution.pairing.spans[interface]].reshape(
+            self.mesh.matches[self.pairs[interface]].s[0].shape
+        )
+
+
+def solve_strips(mesh: StripMesh) -> StripSolution:
+    """The flanks slide everywhere, each section in the direction that the rigid motion gives it."""
+    friction = mesh.plan.loading.friction
+    interfaces = [
+        MatchedInterface(mesh.strip_nodes(index), match.normals, _sliding(mesh, index)[0])
+        for index, match in mesh.matches.items()
+    ]
+    first, second = (Turn(centre=in_space(sector.placement.centre)) for sector in mesh.sectors)
+    with serial_blas():
+        model = held_gears(mesh)
+        pairing = pair_up(model, interfaces, torque_on_pinion(mesh), friction > 0, (first, second))
+        slides = np.concatenate([interface.tangents.any(axis=-1).ravel() for interface in interfaces])
+        (solution,) = verified([pairing], [solve_sliding(pairing.problem, friction * slides)])
+    model.factors.clear()
+    return StripSolution(mesh, solution)
+
+
+def _sliding(mesh: StripMesh, index: int) -> tuple[Floats, Floats]:
+    match = mesh.matches[index]
+    direction, speed = mesh.plan.pair.sliding(match.valley.points, match.valley.normals)
+    along = direction - np.sum(direction * match.normals, axis=-1, keepdims=True) * match.normals
+    return along, np.broadcast_to(speed, match.s[0].shape)
