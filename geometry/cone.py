@@ -270,7 +270,7 @@ class Cone:
         half_tooth = math.pi * self.module / (4 * math.cos(self.helix)) - self.sign * self.thinning / 2
         travel = half_tooth + (datum - height) * math.tan(angle) - height / math.tan(angle)
         normals = np.full(np.shape(height), complex(math.sin(angle), -math.cos(angle)))
-        return ToolPoints(height * complex(1, -1 / math.tan(angle)), normals, travel)
+        return ToolPoints(np.asarray(height * complex(1, -1 / math.tan(angle)), dtype=complex), normals, travel)
 
     def placed(self, tool: ToolPoints, swing: Floats, zeta: Floats) -> Cut:
         """Whether or not the points cut there."""

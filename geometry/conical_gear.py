@@ -90,10 +90,11 @@ class ConicalGear(Gear):
     @cached_property
     def _tip_heights(self) -> list[Chebyshev]:
         faces = self.middle + self.face_width * np.array([-0.5, 0.5])
-        return [
-            Chebyshev.interpolate(lambda zeta, c: c.at_radius(c.tip_at(zeta), zeta).height, 20, faces, (cone,))
-            for cone in self.cones
-        ]
+
+        def fitted(cone: Cone) -> Chebyshev:
+            return Chebyshev.interpolate(lambda zeta: cone.at_radius(cone.tip_at(zeta), zeta).height, 20, faces)
+
+        return [fitted(cone) for cone in self.cones]
 
 
 def _share(span: Span, s: Floats) -> Floats:

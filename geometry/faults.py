@@ -107,7 +107,8 @@ def meshing_faults(pair: GearPair) -> list[InputError]:
         faults.append(
             InputError(
                 "pair.centre_distance",
-                f"interference: at {abs(pair.centre_distance):g} mm the teeth are {-play:.4f} mm too thick for their spaces",
+                f"interference: at {abs(pair.centre_distance):g} mm "
+                f"the teeth are {-play:.4f} mm too thick for their spaces",
                 "Raise pair.backlash, or correct pair.centre_distance, or leave it out",
             )
         )

@@ -139,8 +139,8 @@ def distances_to_faces(solids: Sequence[cq.Solid], points: Floats, close_enough:
         # A search from the nearest of a few samples is far quicker than OpenCASCADE's search of the whole face.
         starts = list(product(np.linspace(*bounds[:2], 17), np.linspace(*bounds[2:], 9)))
         samples = np.array([surface.Value(*start).Coord() for start in starts]).reshape(17, 9, 3)
-        for index, start, apart in _nearest_samples(samples, points):
-            trials.append((apart, index, surface, starts[start], bounds))
+        for index, sample, apart in _nearest_samples(samples, points):
+            trials.append((apart, index, surface, starts[sample], bounds))
     for _, index, surface, start, (u_low, u_high, v_low, v_high) in sorted(trials, key=lambda trial: trial[0]):
         if best[index] > close_enough:
             point = gp_Pnt(*points[index])

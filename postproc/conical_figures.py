@@ -41,7 +41,8 @@ def active_flank(pair: ConicalPair) -> Cut:
     """(rows, columns), with rows from the pinion's root to its tip: a grid over the face, or the path alone."""
     if pair.has_point_contact:
         return pair.cone.on_path(np.linspace(*pair.path_heights, _PATH_POINTS)[:, None])
-    return pair.cone.flank(np.linspace(*pair.field.height[:, ::4], _ROWS), pair.planes[::4])
+    root, tip = pair.field.height[:, ::4]
+    return pair.cone.flank(np.linspace(root, tip, _ROWS), pair.planes[::4])
 
 
 def normal_force(pair: ConicalPair, loading: Loading) -> float:
@@ -150,7 +151,7 @@ def conical_figures(pair: ConicalPair, loading: Loading | None, wear: PerGear | 
     """The pinion's diameters are those at mid-face."""
     cone, wheel, limits, middle = pair.cone, pair.wheel.tooth, limits_of(pair), np.asarray(pair.middle)
     flank, pitch_point = active_flank(pair), cone.on_path(np.zeros((1, 1)))
-    force = loading and normal_force(pair, loading)
+    force = normal_force(pair, loading) if loading else None
     whole_load = np.full((1, 1), force) if pair.has_point_contact and force else None
     half_tooth = (math.pi / 2 + 2 * cone.shift * math.tan(cone.pressure_angle)) / cone.wheel_teeth
     closing = brentq(lambda angle: involute(angle) - max(involute(cone.transverse_angle) + half_tooth, 0), 0, 1.5)

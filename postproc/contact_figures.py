@@ -90,7 +90,7 @@ def patch_profile(section: Section) -> PatchProfile:
 def refuse_coarse(section: Section) -> None:
     if section.elements_across < FEWEST_ELEMENTS:
         raise SolutionError(
-            f"Only {section.elements_across:.1f} elements span the contact patch, too few for any pressure to be trusted. "
+            f"Only {section.elements_across:.1f} elements span the contact patch, too few to trust any pressure. "
             f"Set mesh.element_size to {max(section.half_width, 0.3 * section.element_size) / 4:.2g} mm or less."
         )
 

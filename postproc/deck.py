@@ -91,7 +91,7 @@ class Deck:
         # As JSON, the user's text is one line of ASCII, so it cannot become a keyword.
         yield f"** Case: {json.dumps(self.title)[:110]}"
         yield f"** Units: mm, N, MPa. The model is {part}: multiply its forces by {mesh.force_scale:g}."
-        yield "** Freedom 1 of PINION_AXIS and WHEEL_AXIS is that gear's rotation in radians, anticlockwise about its axis."
+        yield "** Freedom 1 of PINION_AXIS and WHEEL_AXIS is that gear's anticlockwise rotation in radians."
         yield f"** Transmission error in mm: (rotation of PINION_AXIS + {self.overlap:.9e}) * {self.lever_arm:.9g}"
         yield "*HEADING\ntoothmesh gear pair"
         for gear in (0, 1):

@@ -17,6 +17,7 @@ _LIMIT_COLOURS = {
     "undercut": "#ea580c",
     "interference": "#111827",
 }
+_AXIS_TITLES = {"working_angle": "working pressure angle (°)", "profile_angle": "the tool's profile angle (°)"}
 
 
 def path_plot(result: GeometryResult) -> Figure:
@@ -92,11 +93,14 @@ def map_plot(found: MapFigures) -> Figure:
     missing = np.ma.masked_where(np.isfinite(np.array(found.figures["pressure"], dtype=float)), np.ones(pressure.shape))
     axes.pcolormesh(found.x, found.y, missing, cmap="Greys", vmin=0, vmax=5)
     handles = [Line2D([], [], color="0.85", linewidth=8, label="no such gears")] if missing.count() else []
-    if found.best:
+    if pressure.count():
         shading = axes.pcolormesh(found.x, found.y, pressure, cmap="YlGn_r")
         figure.colorbar(shading, cax=figure.add_axes((0.74, 0.1, 0.02, 0.45)), label="peak Hertz pressure (MPa)")
+    if found.flank:
+        handles += axes.plot(*np.array(found.flank).T, "--", color=FEM_COLOUR, label="this pair's active flank")
+    if found.best:
         handles += axes.plot(
-            *found.best.values(),
+            *(found.best[key] for key in found.keys),
             "*",
             color="#facc15",
             markeredgecolor="black",
@@ -115,7 +119,8 @@ def map_plot(found: MapFigures) -> Figure:
             colour = _LIMIT_COLOURS["double_convex_height"]
             axes.clabel(axes.contour(found.x, found.y, heights, 5, colors=colour, linewidths=0.7, linestyles="dashed"))
             handles.append(Line2D([], [], color=colour, linestyle="--", label="double-convex height"))
-    axes.set(title="Blocking contour", xlabel=found.keys[0], ylabel=found.keys[1])
+    across, upwards = (_AXIS_TITLES.get(key, key) for key in found.keys)
+    axes.set(title="Existence region" if found.flank else "Blocking contour", xlabel=across, ylabel=upwards)
     axes.set_position((0.09, 0.1, 0.62, 0.83))
     figure.legend(handles=handles, loc="upper left", bbox_to_anchor=(0.72, 0.94), frameon=False)
     return figure

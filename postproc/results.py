@@ -305,6 +305,7 @@ class MapFigures(Figures):
     allowed: list[list[bool]]
     best: dict[str, float] | None
     best_pressure: float | None
+    flank: list[tuple[float, float]] | None = None
 
 
 class OptimumFigures(Figures):

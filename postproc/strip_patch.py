@@ -28,10 +28,12 @@ def strip_patch(solved: StripSolution, interface: int) -> Patch:
     sizes = np.ptp(x, axis=0) / (len(x) // 2)
     simpson = np.concatenate([[1], np.tile([4, 2], len(x) // 2)[:-1], [1]]) / 6
     sections = [
-        Section(float(level), *values, simpson * size, size)
-        for level, size, *values in zip(z, sizes, x.T, (normal / areas).T, (tangential / areas).T, strict=True)
+        Section(float(level), places, pressure, shear, simpson * size, size)
+        for level, size, places, pressure, shear in zip(
+            z, sizes, x.T, (normal / areas).T, (tangential / areas).T, strict=True
+        )
     ]
-    loaded, on_corner = normal.any(axis=0), _on_corner(solved, interface)
+    loaded, on_corner = normal.sum(axis=0) > 0, _on_corner(solved, interface)
     from_edges = [np.abs(z - z[end]) for end, on_face in zip((0, -1), strip.on_face_edge, strict=True) if on_face]
     from_edge = np.min([np.full(len(z), np.inf), *from_edges], axis=0)
     inner = loaded & (from_edge >= 0.999 * plan.edge_zone * plan.has_singular_edge)

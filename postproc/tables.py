@@ -8,6 +8,7 @@ from toothmesh.postproc.results import (
     CycleResult,
     ExportResult,
     GeometryResult,
+    MapFigures,
     MapResult,
     OptimumResult,
     PairResult,
@@ -135,7 +136,8 @@ def dimensions_table(result: PairResult) -> Table:
             f"{geometry.contact_ratio:.4f}. The pinion's diameters are at mid-face."
         )
         if forces := cone.forces:
-            note += f"\nAt the pitch point: {forces.tangential:.1f} N tangential, {forces.radial:.1f} radial, {forces.axial:.1f} axial."
+            note += f"\nAt the pitch point: {forces.tangential:.1f} N tangential, "
+            note += f"{forces.radial:.1f} radial, {forces.axial:.1f} axial."
     elif geometry.overlap_ratio:
         note += f"\nHelix angle {geometry.helix_angle[0]:g}°, overlap ratio {geometry.overlap_ratio:.4f}."
     if 0 < geometry.relieved_contact_ratio < geometry.contact_ratio:
@@ -294,6 +296,18 @@ def _probe_table(result: RunResult) -> list[Table]:
     return [Table(header[:-1], [row[:-1] for row in rows], "Hertz includes friction.")]
 
 
+def _map_table(found: MapFigures) -> Table:
+    note = f"{sum(map(sum, found.allowed)) / len(found.x) / len(found.y):.0%} of the map is within the limits."
+    if not found.best:
+        rows = [
+            [key, figure(along[0]), figure(along[-1])]
+            for key, along in zip(found.keys, (found.x, found.y), strict=True)
+        ]
+        return Table(["", "From", "To"], rows, note)
+    rows = [[key, figure(at)] for key, at in found.best.items()]
+    return Table(["Least pressure", ""], [*rows, ["Peak Hertz pressure (MPa)", figure(found.best_pressure)]], note)
+
+
 def tables_of(result: Result) -> list[Table]:
     match result:
         case ConvergenceResult():
@@ -301,17 +315,7 @@ def tables_of(result: Result) -> list[Table]:
         case RunResult():
             return [_run_table(result), *_probe_table(result), *_iso_table(result)]
         case MapResult():
-            found, share = result.map, sum(map(sum, result.map.allowed)) / len(result.map.x) / len(result.map.y)
-            best = (found.best or {}) | (
-                {"Peak Hertz pressure (MPa)": found.best_pressure} if found.best_pressure else {}
-            )
-            return [
-                Table(
-                    ["Least pressure", ""],
-                    [[key, figure(at)] for key, at in best.items()],
-                    f"{share:.0%} of the map is within the limits.",
-                )
-            ]
+            return [_map_table(result.map)]
         case OptimumResult():
             optimum = result.optimum
             rows = [

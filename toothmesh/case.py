@@ -289,6 +289,10 @@ class Case(Section):
     probes: ProbesSection = ProbesSection()
     channels: ChannelsSection = ChannelsSection()
 
+    @property
+    def is_conical(self) -> bool:
+        return self.conical != ConicalSection()
+
     def to_dict(self) -> dict[str, Any]:
         """The case file's keys, without those that are unset."""
         return {key: value for key, value in self.model_dump(mode="json", exclude_none=True).items() if value != {}}

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from toothmesh.case import Case, ConicalSection, CycleSection, MeshSection, PairSection
+from toothmesh.case import Case, CycleSection, MeshSection, PairSection
 from toothmesh.conical_design import conical_pair
 from toothmesh.cylindrical_design import cylindrical_pair
 from toothmesh.errors import InputError
@@ -117,10 +117,9 @@ def design_from(case: Case) -> Design:
         raise InputError(
             "pair.backlash", f"{given.backlash:g} mm is more than a module; it looks like µm", "Give it in mm"
         )
-    is_conical = case.conical != ConicalSection()
-    is_spur = not (is_conical or given.helix_angle)
+    is_spur = not (case.is_conical or given.helix_angle)
     if not is_spur:
-        _refuse_spur_keys(case, is_conical)
+        _refuse_spur_keys(case)
     check_modifications(case)
     sections = {
         "profile": tools.profile,
@@ -129,15 +128,15 @@ def design_from(case: Case) -> Design:
         "cycle": CycleSection(positions=case.cycle.positions or (_SPUR_POSITIONS if is_spur else _SPATIAL_POSITIONS)),
     }
     case = case.model_copy(update=sections)
-    if is_conical:
+    if case.is_conical:
         cone_pair, given, conical = conical_pair(case, tools, notes)
         return Design(case.model_copy(update={"pair": given, "conical": conical}), cone_pair, tools, None, tuple(notes))
     pair, given = cylindrical_pair(case, tools, notes)
     return Design(case.model_copy(update={"pair": given}), pair, tools, _channels(case, pair), tuple(notes))
 
 
-def _refuse_spur_keys(case: Case, is_conical: bool) -> None:
-    reliefs = ["tip_relief", "root_relief", "profile_crowning"] if is_conical else []
+def _refuse_spur_keys(case: Case) -> None:
+    reliefs = ["tip_relief", "root_relief", "profile_crowning"] if case.is_conical else []
     spur_keys = {
         "mesh": ["model", "source"],
         "load": ["rolling_history"],
@@ -149,7 +148,7 @@ def _refuse_spur_keys(case: Case, is_conical: bool) -> None:
         section = getattr(case, name)
         for key in keys:
             if getattr(section, key) != type(section).model_fields[key].default:
-                kind = "conical" if is_conical else "helical"
+                kind = "conical" if case.is_conical else "helical"
                 raise InputError(f"{name}.{key}", f"this setting is not offered for {kind} pairs", "Leave the key out")
 
 

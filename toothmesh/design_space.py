@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +11,12 @@ from toothmesh.case import Case
 from toothmesh.case_file import known_key, load_case
 from toothmesh.design import design_from
 from toothmesh.errors import InputError
-from toothmesh.geometry.faults import clearances, interference_margin
+from toothmesh.geometry.conical_limits import limits_of
+from toothmesh.geometry.conical_pair import ConicalPair
+from toothmesh.geometry.faults import ROUNDING, clearances, interference_margin
+from toothmesh.geometry.pair import GearPair
+from toothmesh.geometry.statics import Loading
+from toothmesh.postproc.conical_figures import worst_on_flank
 from toothmesh.postproc.geometry_figures import double_convex_height
 from toothmesh.postproc.path_figures import worst_on_path
 
@@ -26,8 +32,7 @@ _WHOLE_NUMBERS = ("pair.teeth", "mesh.", "cycle.", "channels.count")
 _NOMINAL_TORQUE = 100.0
 
 
-@dataclass(frozen=True)
-class Appraisal:
+class Appraisal(NamedTuple):
     figures: dict[str, float]
     margins: dict[str, float]
     """Each is negative where its limit is broken, and smooth enough to draw or follow."""
@@ -39,6 +44,8 @@ class Appraisal:
 
 class DesignSpace:
     def __init__(self, case: Case, ranges: Ranges | None) -> None:
+        if case.is_conical:
+            ranges = ranges or _conical_ranges(case)
         if not ranges and case.profile.kind not in _USUAL_RANGES:
             raise InputError(
                 "--vary",
@@ -61,6 +68,10 @@ class DesignSpace:
                 ):
                     changes[f"pair.{key}"] = None
                     self.warnings.append(f"pair.{key} is left to follow the keys that vary.")
+        if "conical.face_start" in self.ranges:
+            changes["conical.start_angle"] = None
+        if any(key.startswith("pair.profile_shift") for key in self.ranges):
+            changes["conical.closing_angle"] = None
         if case.load.torque is None:
             changes["load.torque"] = _NOMINAL_TORQUE
             self.warnings.append(f"The case has no torque, so pressures are for {_NOMINAL_TORQUE:g} N m.")
@@ -69,10 +80,16 @@ class DesignSpace:
         self.last_refusal: InputError | None = None
 
     def values(self, point: Sequence[float]) -> dict[str, float]:
-        return {
+        """Where the shifts must cancel, one that is not varied follows the other."""
+        values = {
             key: round(at) if key.startswith(_WHOLE_NUMBERS) else float(at)
             for key, at in zip(self.ranges, point, strict=True)
         }
+        if self.case.is_conical or self.case.profile.kind != "involute":
+            for own, other in permutations(_SHIFTS):
+                if own in self.ranges:
+                    values.setdefault(other, -values[own])
+        return values
 
     def case_at(self, point: Sequence[float]) -> Case:
         return load_case(self._data, self.values(point))
@@ -81,33 +98,65 @@ class DesignSpace:
         """None where the gears cannot be made at all."""
         try:
             design = design_from(self.case_at(point))
-            pair, limits, module = design.pair, design.case.limits, design.pair.module
-            pressure, sliding = worst_on_path(pair, design.loading_at(pair.path_ends[0]))
+            pair, loading = design.pair, design.loading_at(design.pair.path_ends[0])
+            figures, margins = _conical(pair, loading) if isinstance(pair, ConicalPair) else _cylindrical(pair, loading)
         except InputError as error:
             self.last_refusal = error
             return None
-        figures = {
-            "pressure": pressure,
-            "sliding_pinion": float(sliding[0]),
-            "sliding_wheel": float(sliding[1]),
-            "contact_ratio": pair.contact_ratio,
-            "clearance": min(clearances(pair)) / module,
-            "double_convex_height": double_convex_height(pair),
-            "tip_thickness": min(tooth.tip_thickness for tooth in pair.teeth) / module,
-        }
-        margins = {
+        limits = design.case.limits
+        least = {
             name: figures[name] - getattr(limits, name) for name in ("contact_ratio", "clearance", "tip_thickness")
         }
-        if limits.double_convex_height is not None:
+        if limits.double_convex_height is not None and "double_convex_height" in figures:
             margins["double_convex_height"] = limits.double_convex_height - figures["double_convex_height"]
-        if not limits.allow_undercut:
-            generators = [tooth.generator for tooth in pair.teeth]
-            margins["undercut"] = min(float(g.regularity(np.asarray(g.rack.flank_end))) for g in generators) / module
-        margins["interference"] = interference_margin(pair) / module
-        return Appraisal(figures, margins)
+        if limits.allow_undercut and not self.case.is_conical:
+            del margins["undercut"]
+        return Appraisal(figures, least | margins)
 
     def nothing_exists(self) -> InputError:
         return self.last_refusal or InputError("--vary", "no design in these ranges exists", "Change the ranges")
+
+
+def _cylindrical(pair: GearPair, loading: Loading) -> Appraisal:
+    (pressure, sliding), module = worst_on_path(pair, loading), pair.module
+    generators = [tooth.generator for tooth in pair.teeth]
+    figures = {
+        "pressure": pressure,
+        "sliding_pinion": float(sliding[0]),
+        "sliding_wheel": float(sliding[1]),
+        "contact_ratio": pair.contact_ratio,
+        "clearance": min(clearances(pair)) / module,
+        "double_convex_height": double_convex_height(pair),
+        "tip_thickness": min(tooth.tip_thickness for tooth in pair.teeth) / module,
+    }
+    undercut = min(float(generator.regularity(np.asarray(generator.flank_end))) for generator in generators)
+    return Appraisal(figures, {"undercut": undercut / module, "interference": interference_margin(pair) / module})
+
+
+def _conical(pair: ConicalPair, loading: Loading) -> Appraisal:
+    (pressure, sliding), limits, module = worst_on_flank(pair, loading), limits_of(pair), pair.module
+    wheel = pair.wheel.tooth
+    figures = {
+        "pressure": pressure,
+        "sliding_pinion": float(sliding[0]),
+        "sliding_wheel": float(sliding[1]),
+        "contact_ratio": pair.contact_ratio,
+        "clearance": limits.clearance / module,
+        "tip_thickness": min(limits.top_land, wheel.tip_thickness) / module,
+    }
+    on_wheel = float(wheel.generator.regularity(np.asarray(wheel.generator.flank_end)))
+    on_edges = [1e3 * limits.lengthwise_curvature * module**2] * (limits.lengthwise_curvature < 0)
+    interference = min(limits.interference, limits.root_land, *on_edges) / module + ROUNDING
+    return Appraisal(figures, {"undercut": min(limits.regularity, on_wheel) / module, "interference": interference})
+
+
+def _conical_ranges(case: Case) -> Ranges:
+    """The shift, and the face's place as far as that is worth a shift of 0.75."""
+    pair = design_from(case).pair
+    assert isinstance(pair, ConicalPair)
+    reach = min(1.5 * pair.module / max(math.tan(pair.cone.cone_angle), 1e-9), 10 * pair.module)
+    middle = -case.pair.face_width[0] / 2
+    return {"pair.profile_shift.pinion": (-1.2, 1.2), "conical.face_start": (middle - reach / 2, middle + reach / 2)}
 
 
 def parse_ranges(texts: Sequence[str]) -> dict[str, tuple[float, float]]:

@@ -5,9 +5,12 @@ import os
 import numpy as np
 
 from toothmesh.case_file import CaseSource, load_case
+from toothmesh.design import design_from
 from toothmesh.design_space import DesignSpace, Ranges
 from toothmesh.errors import InputError
+from toothmesh.geometry.conical_pair import ConicalPair
 from toothmesh.output import REPORT, RESULTS, Output, write_results
+from toothmesh.postproc.existence_region import existence_region, has_angle_plane
 from toothmesh.postproc.results import MapFigures, MapResult
 from toothmesh.postproc.spreadsheet import map_rows, write_csv
 from toothmesh.stopwatch import Progress, Stage
@@ -27,7 +30,8 @@ def existence_map(
 ) -> MapResult:
     """The blocking contour: where in a plane of two keys the pair keeps within the case's `limits`.
 
-    `vary` gives each key's (low, high); by default the two shifts, or an evolute rack's k and pressure angle.
+    `vary` gives each key's (low, high); by default the two shifts, an evolute rack's k and pressure angle, or a
+    conical pinion's generalised parameters.
     `points` is the number of designs along each side.
     """
     space = DesignSpace(load_case(case), vary)
@@ -36,6 +40,29 @@ def existence_map(
     if not 2 <= points <= _MOST_POINTS:
         raise InputError("--points", f"{points} is outside 2 to {_MOST_POINTS}", "Use a count within that range")
     target = None if output is None else Output(output, [RESULTS, REPORT, _TABLE, _PICTURE], overwrite)
+    design = design_from(space.case) if space.case.is_conical and not vary else None
+    if design and isinstance(design.pair, ConicalPair) and has_angle_plane(design.pair):
+        figures = existence_region(design.pair, design.loading_at(0.0), design.case.limits.tip_thickness, points)
+    else:
+        figures = _blocking_contour(space, points, progress)
+    empty = [] if any(map(any, figures.allowed)) else ["No design on this map is within the limits."]
+    result = MapResult(
+        case=space.case,
+        warnings=[*space.warnings, *empty],
+        map=figures,
+    )
+    if target:
+        from toothmesh.postproc.design_plots import map_plot
+        from toothmesh.postproc.plots import png
+
+        with target.staged() as folder:
+            write_csv(folder / _TABLE, map_rows(figures))
+            (folder / _PICTURE).write_bytes(png(map_plot(figures)))
+            write_results(folder, result, report=True)
+    return result
+
+
+def _blocking_contour(space: DesignSpace, points: int, progress: Progress | None) -> MapFigures:
     across, upwards = (np.linspace(*ends, points).tolist() for ends in space.ranges.values())
     grid = []
     for row, y in enumerate(upwards):
@@ -52,7 +79,7 @@ def existence_map(
         if design and design.is_allowed
     ]
     best = min(allowed, default=None)
-    figures = MapFigures(
+    return MapFigures(
         keys=list(space.ranges),
         x=across,
         y=upwards,
@@ -62,17 +89,3 @@ def existence_map(
         best=space.values(best[1]) if best else None,
         best_pressure=best[0] if best else None,
     )
-    result = MapResult(
-        case=space.case,
-        warnings=[*space.warnings, *([] if best else ["No design on this map is within the limits."])],
-        map=figures,
-    )
-    if target:
-        from toothmesh.postproc.design_plots import map_plot
-        from toothmesh.postproc.plots import png
-
-        with target.staged() as folder:
-            write_csv(folder / _TABLE, map_rows(figures))
-            (folder / _PICTURE).write_bytes(png(map_plot(figures)))
-            write_results(folder, result, report=True)
-    return result
