@@ -12,6 +12,7 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from toothmesh.arrays import cross, rotate
+from toothmesh.meshing.strip_mesh import StripMesh
 from toothmesh.postproc.deck import Deck
 from toothmesh.postproc.patch import Section
 
@@ -69,13 +70,22 @@ def solve(deck: Deck, folder: Path, job: str = "pair") -> Answer:
         re.findall(rf"^ +{deck.axis_nodes[0]} +(\S+)", (folder / f"{job}.dat").read_text(), re.MULTILINE)[-1]
     )
     equations = int(re.findall(r"number of equations\s+(\d+)", cost.output)[-1])
-    section = _section(deck, (folder / f"{job}.frd").read_text())
+    read = _strip_section if isinstance(deck.mesh, StripMesh) else _section
+    section = read(deck, (folder / f"{job}.frd").read_text())
     return Answer(cost, equations, section, (advance + deck.overlap) * deck.lever_arm * 1000)
 
 
 def _block(frd: str, start: int) -> dict[int, list[float]]:
     lines = [line for line in frd[start : frd.index("\n -3", start)].splitlines() if line.startswith(" -1")]
     return {int(line[3:13]): [float(line[at : at + 12]) for at in range(13, len(line), 12)] for line in lines}
+
+
+def _strip_section(deck: Deck, frd: str) -> Section:
+    contact, station = _block(frd, frd.rindex(" -4  CONTACT")), deck.mesh.matches[0].station
+    nodes = deck.mesh.strip_nodes(0)[0][:, station]
+    values = np.array([contact.get(node, [0.0] * 6) for node in nodes + deck.first_node[0]])
+    x = np.linalg.norm(deck.mesh.bodies[0].points[nodes] - deck.mesh.bodies[0].points[nodes[0]], axis=1)
+    return Section(0.0, x, values[:, 3], np.hypot(values[:, 4], values[:, 5]), np.gradient(x))
 
 
 def _section(deck: Deck, frd: str) -> Section:

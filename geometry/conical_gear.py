@@ -7,9 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.polynomial import Chebyshev
 
-from toothmesh.arrays import Floats, length, polar, polar_angle, rotate
+from toothmesh.arrays import Floats, cross, length, polar, polar_angle, rotate, unit
 from toothmesh.geometry.cone import Cone
 from toothmesh.geometry.gear import Gear
+from toothmesh.geometry.generation import CurvePoints
 from toothmesh.geometry.insert import lowest_station
 from toothmesh.geometry.tooth import Span
 
@@ -40,6 +41,20 @@ class ConicalGear(Gear):
     def flank_points(self, s: Floats, z: Floats) -> Floats:
         s, z = np.broadcast_arrays(s, z)
         return np.concatenate([polar(*self._side(0, s, self.middle - z)), z[..., None]], axis=-1)
+
+    def section(self, s: Floats, z: float) -> CurvePoints:
+        """The working side in one plane. Normals and curvatures are those of circles through three close points."""
+        tooth, step = self.tooth, 1e-3 * self.tooth.module
+        starts = np.array([*(span.s[0] for span in tooth.spans), tooth.s_tip])
+        span = np.searchsorted(starts[1:-1], s, side="right")
+        steps = np.minimum(step, np.diff(starts)[span] / 4)
+        middle = np.clip(s, starts[span] + 1.01 * steps, starts[span + 1] - 1.01 * steps)
+        own, before, here, after = self.flank_points(
+            np.array([s, middle - steps, middle, middle + steps]), np.asarray(z)
+        )[..., :2]
+        curvature = -2 * cross(unit(here - before), unit(after - here)) / length(after - before)
+        normals = rotate(unit(after - before), math.pi / 2) + curvature[:, None] * (own - (before + after) / 2)
+        return CurvePoints(own, unit(normals), curvature)
 
     def warp(self, points: Floats) -> Floats:
         tooth, flat = self.tooth, points.reshape(-1, 3)

@@ -44,7 +44,9 @@ def section_meshes(sector: Sector, refinement: float, crowns: dict[int, Floats] 
         points, cells = _split_and_curve(*_without_ears(*coarse, boundary), boundary)
         if _corner_sines(points, cells[:, :4]).min() > _LEAST_CORNER_SINE:
             mesh = _joined(sector, points, cells, grids)
-            if jacobian_ratio(mesh.points, mesh.cells, "quad9").min() > _LEAST_JACOBIAN_RATIO:
+            # A crown's rows fan out on purpose, and its caller checks them where they finally lie.
+            checked = mesh.cells[: len(cells)] if crowns else mesh.cells
+            if jacobian_ratio(mesh.points, checked, "quad9").min() > _LEAST_JACOBIAN_RATIO:
                 yield with_boundary_groups(mesh, sector, tolerance=1e-7)
     raise SolutionError(f"No valid mesh was found for the {sector.name}. Try another mesh.refinement.")
 

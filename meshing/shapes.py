@@ -16,6 +16,8 @@ ELEMENTS: dict[str, Any] = {
     "tetra10": skfem.ElementTetP2(),
     "hexahedron27": skfem.ElementHex2(),
 }
+GAUSS_POINTS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
+"""Where a quadratic element's strain is most accurate."""
 
 
 @cache

@@ -6,6 +6,7 @@ opposite those on the pinion, so the two surfaces match node for node.
 
 import math
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -80,6 +81,10 @@ def lay_out(plan: StripPlan) -> tuple[dict[int, Match], list[dict[int, tuple[Flo
     spans = [{index: _to_faces(plan, match, gear) for index, match in trial.items()} for gear in (0, 1)]
     outer = [{index: [_outer_count(plan, span) for span in both] for index, both in own.items()} for own in spans]
     totals = [max(layers[index].count + sum(counts) for index, counts in own.items()) for own in outer]
+    for index, gear in product(layers, (0, 1)):
+        # A strip that fills one gear's face has all that gear's layers, and the other gear needs as many besides.
+        if not any(outer[gear][index]):
+            totals[1 - gear] = max(totals[1 - gear], totals[gear] + sum(outer[1 - gear][index]))
     matches, beyond = {}, [dict[int, tuple[Floats, Floats]]() for _ in outer]
     for index, own in layers.items():
         count = min(total - sum(counts[index]) for total, counts in zip(totals, outer, strict=True))

@@ -10,7 +10,7 @@ from toothmesh.geometry.sector import Sector
 from toothmesh.geometry.touch import teeth_of
 from toothmesh.meshing.crown import CrownGrid, crown_grid
 from toothmesh.meshing.layers import with_middles
-from toothmesh.meshing.mesh import BodyMesh, grid_cells
+from toothmesh.meshing.mesh import BodyMesh, boundary_facets, grid_cells
 from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh, refuse_oversize
 from toothmesh.meshing.section import grid_nodes, section_meshes
 from toothmesh.meshing.shapes import jacobian_ratio
@@ -124,9 +124,22 @@ def _body(sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth]) -> tuple[
         crowns[index] = CrownNodes(nodes[..., None] * count + np.arange(count), grid.strip, tooth.planes)
         strip = crowns[index].nodes[grid.strip, 0, tooth.planes].T
         facet_sets[sector.group(index, "contact")] = strip.ravel()[grid_cells(strip.shape)]
-    placed = sector.placement.to_pair(sector.gear.warp(body.points))
+    placed = sector.placement.to_pair(_warped(sector, section, points)).reshape(-1, 3)
     layout = _layout(sector, section, teeth, count // 2)
     return replace(body, points=placed, facet_sets=facet_sets, layout=layout), crowns
+
+
+def _warped(sector: Sector, section: BodyMesh, points: Floats) -> Floats:
+    """(nodes, planes, 3). Inside the rim only the vertices follow the warp, whose bends could fold a slender cell."""
+    turn = sector.gear.twist * points[..., 2]
+    moves = rotate(sector.gear.warp(points), -turn) - points
+    in_crowns = np.concatenate(list(section.cell_sets.values()))
+    rim = np.delete(section.cells, in_crowns, axis=0)
+    exact = np.append(boundary_facets(section.cells, "quad9"), section.cells[in_crowns])
+    inner, corners = ~np.isin(rim[:, 4:8], exact), moves[rim[:, :4]]
+    moves[rim[:, 4:8][inner]] = (corners + np.roll(corners, -1, axis=1))[inner] / 2
+    moves[rim[:, 8]] = 2 * moves[rim[:, 4:8]].mean(axis=1) - corners.mean(axis=1)
+    return rotate(points + moves, turn)
 
 
 def _rim_levels(sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth]) -> Floats:

@@ -15,8 +15,9 @@ _SHARING_ERROR, _LAYER_ERROR, _SOLID_ERROR, _STRIP_ERROR = 0.001, 0.002, 0.005, 
 
 
 def pair_figures(solved: PairSolution, patches: list[Patch]) -> list[PairFigures]:
-    """The pairs that carry load, and pair 0 in any case."""
+    """The pairs that carry load, and pair 0 in any case. One that barely touches is too narrow to have a pressure."""
     pair = solved.mesh.plan.pair
+    resolved = [bool(p.max_pressure) and p.heaviest.elements_across >= FEWEST_ELEMENTS for p in patches]
     return [
         PairFigures(
             pair=patch.pair,
@@ -25,8 +26,8 @@ def pair_figures(solved: PairSolution, patches: list[Patch]) -> list[PairFigures
             friction_force=patch.friction_force,
             load_share=solved.normal_force(index) / solved.total_force,
             on_corner=patch.on_corner,
-            pressure=patch.middle.peak if patch.is_smooth else None,
-            max_pressure=patch.max_pressure,
+            pressure=patch.middle.peak if patch.is_smooth and resolved[index] else None,
+            max_pressure=patch.max_pressure if resolved[index] else None,
         )
         for index, patch in enumerate(patches)
         if patch.pair == 0 or solved.normal_force(index) > 0
@@ -43,7 +44,7 @@ def contact_figures(solved: PairSolution, patches: list[Patch]) -> ContactFigure
         "face-edge": plan.has_singular_edge and (patch.on_face_edge or plan.pair.is_spur),
     }
     wheel_axis = np.sign(plan.pair.speed_ratio) * solved.mesh.sectors[1].placement.axis
-    smooth = patch.is_smooth
+    smooth = main.pressure is not None
     return ContactFigures(
         pressure=main.pressure,
         nodal_pressure=middle.pressure.max() if smooth else None,

@@ -8,7 +8,6 @@ import numpy as np
 from toothmesh.geometry.statics import contact_modulus, hertz_line
 from toothmesh.geometry.touch import teeth_of
 from toothmesh.postproc.contact_figures import (
-    FEWEST_ELEMENTS,
     efficiency,
     face_load_factor,
     pair_figures,
@@ -32,13 +31,11 @@ def cycle_position(solved: PairSolution) -> CyclePosition:
             continue
         index = solved.pairs.index(figures.pair)
         patch, teeth = patches[index], teeth_of(figures.pair)
-        # A pair that barely touches has too narrow a patch for a mesh that serves the whole cycle.
-        resolved = figures.max_pressure is not None and patch.heaviest.elements_across >= FEWEST_ELEMENTS
-        smooth = resolved and patch.is_smooth
+        smooth = figures.pressure is not None
         hertz = hertz_line(patch.middle.line_load, patch.radius, contact_modulus(plan.loading.materials))
         pairs.append(
             CyclePair(
-                **vars(figures if resolved else figures.model_copy(update={"pressure": None, "max_pressure": None})),
+                **vars(figures),
                 hertz_pressure=hertz.pressure if smooth else None,
                 pressure_error=pressure_error(solved, index, patch) if smooth else None,
                 root_stress=(root_stress(solved, 0, teeth[0]), root_stress(solved, 1, teeth[1])),

@@ -94,10 +94,17 @@ def map_plot(found: MapFigures) -> Figure:
     axes.pcolormesh(found.x, found.y, missing, cmap="Greys", vmin=0, vmax=5)
     handles = [Line2D([], [], color="0.85", linewidth=8, label="no such gears")] if missing.count() else []
     if pressure.count():
-        shading = axes.pcolormesh(found.x, found.y, pressure, cmap="YlGn_r")
-        figure.colorbar(shading, cax=figure.add_axes((0.74, 0.1, 0.02, 0.45)), label="peak Hertz pressure (MPa)")
+        # Beside the undercut line the pressure has no bound.
+        top = min(pressure.max(), 3 * pressure.min())
+        shading = axes.pcolormesh(found.x, found.y, pressure, cmap="YlGn_r", vmax=top)
+        figure.colorbar(
+            shading,
+            cax=figure.add_axes((0.74, 0.1, 0.02, 0.45)),
+            label="peak Hertz pressure (MPa)",
+            extend="max" if top < pressure.max() else "neither",
+        )
     if found.flank:
-        handles += axes.plot(*np.array(found.flank).T, "--", color=FEM_COLOUR, label="this pair's active flank")
+        handles += axes.plot(*np.array(found.flank).T, "--", color="#facc15", label="this pair's active flank")
     if found.best:
         handles += axes.plot(
             *(found.best[key] for key in found.keys),

@@ -9,6 +9,7 @@ import numpy as np
 
 from toothmesh.arrays import Indices, in_space, length, rotate
 from toothmesh.geometry.channels import Channels
+from toothmesh.geometry.conical_gear import ConicalGear
 from toothmesh.geometry.facets import closed_surface, section_polygon, side_stations
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.pair_mesh import PairMesh
@@ -27,13 +28,16 @@ def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float, channels:
 
     drawing = new(units=MM)
     for sector in sectors:
-        polygon = section_polygon(sector, tolerance)
+        polygon = section_polygon(sector, _on_stand_in(sector, tolerance))
         drawing.layers.add(sector.name)
+        space, layer = drawing.modelspace(), {"layer": sector.name}
         for loop in polygon.loops:
-            points = sector.placement.to_pair(polygon.points[loop])
-            drawing.modelspace().add_lwpolyline(
-                points.tolist(), format="xy", close=True, dxfattribs={"layer": sector.name}
-            )
+            section = in_space(polygon.points[loop])
+            points = sector.placement.to_pair(section if sector.gear.is_spur else sector.gear.warp(section)).tolist()
+            if sector.placement.tilt is None:
+                space.add_lwpolyline([point[:2] for point in points], format="xy", close=True, dxfattribs=layer)
+            else:
+                space.add_polyline3d(points, close=True, dxfattribs=layer)
     if channels:
         drawing.layers.add("oil channels")
         for index, route in product(sectors[0].teeth, channels.routes):
@@ -42,22 +46,35 @@ def write_dxf(path: Path, sectors: Sequence[Sector], tolerance: float, channels:
     drawing.saveas(path)
 
 
+def _on_stand_in(sector: Sector, tolerance: float) -> float:
+    """A conical pinion's chords are chosen on its stand-in tooth, which is a little less curved in places."""
+    return tolerance / 4 if isinstance(sector.gear, ConicalGear) else tolerance
+
+
 def profile_rows(sectors: Sequence[Sector], tolerance: float) -> Iterator[Row]:
-    """The loaded side of one tooth of each gear, from the root to the tip, with the tooth centred on the x axis."""
+    """The loaded side of one tooth of each gear, from the root to the tip, in the gear's own frame.
+
+    It is the section at mid-face, and on a conical pinion also those at both ends.
+    """
     for sector in sectors:
-        tooth, s = sector.tooth, side_stations(sector.tooth, tolerance)
+        gear, tooth, s = sector.gear, sector.tooth, side_stations(sector.tooth, _on_stand_in(sector, tolerance))
         parts = np.searchsorted([span.s[0] for span in tooth.spans[1:]], s, side="right")
-        for part, point, normal, curvature in zip(parts, *tooth.side(s), strict=True):
-            yield {
-                "gear": sector.name,
-                "part": ("root", "fillet", "flank", "rounding")[part],
-                "x": point[0],
-                "y": point[1],
-                "diameter": 2 * float(length(point)),
-                "normal_x": normal[0],
-                "normal_y": normal[1],
-                "curvature": curvature,
-            }
+        sections = {0.0: tooth.side(s)}
+        if isinstance(gear, ConicalGear):
+            sections = {z: gear.section(s, z) for z in (-gear.face_width / 2, 0.0, gear.face_width / 2)}
+        for z, side in sections.items():
+            for part, point, normal, curvature in zip(parts, *side, strict=True):
+                yield {
+                    "gear": sector.name,
+                    "part": ("root", "fillet", "flank", "rounding")[part],
+                    "x": point[0],
+                    "y": point[1],
+                    "z": z,
+                    "diameter": 2 * float(length(point)),
+                    "normal_x": normal[0],
+                    "normal_y": normal[1],
+                    "curvature": curvature,
+                }
 
 
 def joined(mesh: PairMesh) -> meshio.Mesh:

@@ -1,6 +1,6 @@
 """The one place where measuring a solution depends on the kind of pair."""
 
-from toothmesh.arrays import Floats, Indices
+from toothmesh.arrays import Floats
 from toothmesh.postproc import spur_patch, strip_patch
 from toothmesh.postproc.patch import Patch, Section
 from toothmesh.solve.pair_solution import PairSolution
@@ -22,8 +22,10 @@ def bracket_peaks(solved: PairSolution) -> list[float]:
     return sorted(spur_patch.mid_face(spur_patch.patch_sections(solved, solved.main, f)).peak for f in solved.bracket)
 
 
-def near_patch(solved: PairSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
+def stress_under_patch(solved: PairSolution, gear: int, nodal: Floats, section: Section) -> tuple[Floats, Floats]:
+    """Samples of a gear's stress under pair 0's section, and their (x, depth) in half-widths."""
     if isinstance(solved, StripSolution):
-        return strip_patch.near_patch(solved, gear, section, reach)
+        return strip_patch.stress_under_patch(solved, gear, section)
     assert isinstance(solved, SpurSolution)
-    return spur_patch.near_patch(solved, gear, section, reach)
+    nodes, places = spur_patch.nodes_under_patch(solved, gear, section)
+    return nodal[nodes], places

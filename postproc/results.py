@@ -188,6 +188,11 @@ class ContactFigures(Figures):
     patch: PatchProfile | None
     face: FaceProfile | None
 
+    @property
+    def highest_pressure(self) -> float | None:
+        """Over all tooth pairs."""
+        return max(filter(None, (pair.max_pressure for pair in self.pairs)), default=None)
+
 
 class StressFigures(Figures):
     subsurface_von_mises: PerGear | None

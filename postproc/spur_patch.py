@@ -56,14 +56,14 @@ def mid_face(sections: list[Section]) -> Section:
     return min(sections, key=lambda section: abs(section.z))
 
 
-def near_patch(solved: SpurSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
-    """A gear's mid-face nodes within `reach` half-widths of pair 0's patch, and their (x, depth) in half-widths."""
+def nodes_under_patch(solved: SpurSolution, gear: int, section: Section) -> tuple[Indices, Floats]:
+    """A gear's mid-face nodes near pair 0's patch, and their (x, depth) in half-widths."""
     body, sector, touch = solved.mesh.bodies[gear], solved.mesh.sectors[gear], solved.touches[solved.main]
     turn, half_width = solved.solution.pairing.turns[gear], section.half_width
     points = in_space(turn.of(body.points))
     centre = touch.point + section.centre * rotate(touch.normal, -np.pi / 2)
     on_plane = np.abs(points[:, 2]) < 1e-7 * sector.tooth.module
-    nodes = np.flatnonzero(on_plane & (length(points[:, :2] - centre) < reach * half_width))
+    nodes = np.flatnonzero(on_plane & (length(points[:, :2] - centre) < 1.8 * half_width))
     s, distance = sector.tooth.locate(sector.placement.to_gear(body.points[nodes, :2]))
     x = (s - touch.s[gear]) * (-1 if gear else 1) - section.centre
     return nodes, np.column_stack([x, np.maximum(-distance, 0)]) / half_width

@@ -4,17 +4,16 @@ import numpy as np
 from scipy.interpolate import CubicSpline
 
 from toothmesh.arrays import Floats, length
-from toothmesh.meshing.shapes import shape_functions
+from toothmesh.meshing.shapes import GAUSS_POINTS, shape_functions
 from toothmesh.postproc.half_plane import von_mises
 from toothmesh.postproc.patch import Section
-from toothmesh.postproc.patches import near_patch
+from toothmesh.postproc.patches import stress_under_patch
 from toothmesh.solve.pair_solution import PairSolution
 
-_GAUSS = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 # Where a quadratic facet's strain is most accurate. The first coordinate of a swept facet runs along the fillet.
 _STRAIN_POINTS = {
-    "line3": _GAUSS[:, None],
-    "quad9": np.array([(along, across) for along in _GAUSS for across in (0.0, 0.5, 1.0)]),
+    "line3": GAUSS_POINTS[:, None],
+    "quad9": np.array([(along, across) for along in GAUSS_POINTS for across in (0.0, 0.5, 1.0)]),
     "triangle6": np.array([(1, 1), (4, 1), (1, 4)]) / 6,
 }
 
@@ -28,11 +27,11 @@ def _polynomial_terms(places: Floats, degree: int) -> Floats:
 def subsurface_peak(solved: PairSolution, gear: int, stress: Floats, section: Section) -> tuple[float, float]:
     """The largest von Mises stress under pair 0's patch at mid-face, and its depth.
 
-    A cubic through the nodes around the largest nodal value finds the peak between them.
+    A cubic through the samples around the largest finds the peak between them.
     """
-    nodes, places = near_patch(solved, gear, section, 1.8)
-    values = von_mises(stress[nodes])
-    top = places[np.argmax(np.where(np.abs(places[:, 0]) < 1.1, values, 0))]
+    samples, places = stress_under_patch(solved, gear, stress, section)
+    values = von_mises(samples)
+    top = places[np.argmax(np.where(np.abs(places).max(axis=1) < 1.1, values, 0))]
     radius = max(0.3, 1.01 * np.sort(length(places - top))[min(20, len(places) - 1)])
     close = length(places - top) <= radius
     terms = _polynomial_terms((places[close] - top) / radius, 3)

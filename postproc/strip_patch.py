@@ -1,8 +1,11 @@
 """The contact patches of a helical or conical pair."""
 
+from itertools import product
+
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, Mask, dot, length, unit
+from toothmesh.meshing.shapes import GAUSS_POINTS, shape_functions
 from toothmesh.postproc.patch import Patch, Section
 from toothmesh.solve.strip_pair import StripSolution
 
@@ -90,10 +93,23 @@ def station_section(solved: StripSolution, gear: int) -> tuple[Indices, Floats]:
     return nodes, (solved.mesh.bodies[gear].points[nodes] - match.valley.points[plane]) @ axes.T
 
 
-def near_patch(solved: StripSolution, gear: int, section: Section, reach: float) -> tuple[Indices, Floats]:
-    """A gear's nodes within `reach` half-widths of pair 0's patch, and their (x, depth) in half-widths."""
-    nodes, places = station_section(solved, gear)
-    surface = places[np.argsort(places[:, 0, 0]), 0]
-    depth = np.abs(places[..., 1] - np.interp(places[..., 0], *surface.T))
-    scaled = np.stack([places[..., 0] - section.centre, depth], axis=-1) / section.half_width
-    return nodes[near := length(scaled) < reach], scaled[near]
+def stress_under_patch(solved: StripSolution, gear: int, section: Section) -> tuple[Floats, Floats]:
+    """A gear's stresses under pair 0's station, and their (x, depth) in half-widths.
+
+    A crown's rows grow too quickly for its nodal stresses, so these are taken at Gauss points, in the layers on both
+    sides of the station.
+    """
+    (nodes, places), body = station_section(solved, gear), solved.solution.pairing.model.bodies[gear]
+    gauss, cells = np.array(list(product(GAUSS_POINTS, repeat=2))), body.mesh.cells
+    on_section = np.full((len(body.mesh.points), 2), np.nan)
+    on_section[nodes] = places
+    stresses = []
+    for level, face_centre in ((0.0, 24), (1.0, 25)):
+        if len(layer := cells[np.isin(cells[:, face_centre], nodes)]):
+            reference = np.column_stack([gauss, np.full(len(gauss), level)])
+            stresses.append(body.stress_within(solved.solution.displacements[gear], layer, reference))
+            x, height = np.concatenate(
+                shape_functions("hexahedron27", reference)[0] @ np.nan_to_num(on_section[layer])
+            ).T
+    depth = np.abs(height - np.interp(x, *places[np.argsort(places[:, 0, 0]), 0].T))
+    return np.mean(stresses, axis=0), np.column_stack([x - section.centre, depth]) / section.half_width

@@ -84,6 +84,8 @@ def _run_table(result: RunResult) -> Table:
         )
         if edge := contact.face.edge_pressure:
             rows.append(_compared(f"Pressure {contact.face.edge_distance:.3g} mm from the edge (MPa)", edge))
+    if contact.highest_pressure != contact.max_pressure:
+        rows.append(_compared("Largest on another tooth pair (MPa)", contact.highest_pressure))
     rows.append(
         _compared(
             f"Normal force (N), {contact.load_share:.0%} of the load",

@@ -117,13 +117,22 @@ class Body:
     def stress(self, displacement: Floats) -> Floats:
         """(nodes, 3, 3): each cell's stress at its nodes, averaged over the cells that share a node."""
         cells, kind, dimension = self.mesh.cells, self.mesh.cell_type, self.mesh.dimension
-        inverse = _inverse(np.ascontiguousarray(nodal_jacobians(self.mesh.points, cells, kind).transpose(2, 3, 0, 1)))[
-            0
-        ]
+        jacobians = nodal_jacobians(self.mesh.points, cells, kind).transpose(2, 3, 0, 1)
+        inverse = _inverse(np.ascontiguousarray(jacobians))[0]
         gradient = np.einsum("cqij,jkcq->cqik", nodal_jacobians(displacement, cells, kind), inverse)
         shares = np.bincount(cells.ravel())[:, None]
         mean = (self._sum_at_nodes(gradient.reshape(*cells.shape, -1)) / shares).reshape(-1, dimension, dimension)
-        strain = np.pad(mean + mean.swapaxes(1, 2), ((0, 0), (0, 3 - dimension), (0, 3 - dimension))) / 2
+        return self._hooke(mean)
+
+    def stress_within(self, displacement: Floats, cells: Indices, reference: Floats) -> Floats:
+        """(cells * points, 3, 3) at these reference points of cells that are given by their nodes."""
+        gradients = shape_functions(self.mesh.cell_type, reference)[1]
+        moved, placed = (np.einsum("cni,qnj->cqij", f[cells], gradients) for f in (displacement, self.mesh.points))
+        return self._hooke(np.concatenate(moved @ np.linalg.inv(placed)))
+
+    def _hooke(self, gradient: Floats) -> Floats:
+        missing = (0, 3 - self.mesh.dimension)
+        strain = np.pad(gradient + gradient.swapaxes(1, 2), ((0, 0), missing, missing)) / 2
         dilatation = np.trace(strain, axis1=1, axis2=2)[:, None, None] * np.eye(3)
         return 2 * self.material.shear_modulus * strain + self.material.lame_lambda * dilatation
 

@@ -56,3 +56,46 @@ def random_modifications(seed, module, spatial=False):
     ]
     chosen = random.choice(len(choices), random.integers(1, 4), replace=False)
     return {f"modification.{key}": value for index in chosen for key, value in choices[index].items()}
+
+
+KINDS = ("spur", "internal", "helical", "internal-helical", "beveloid", "conical", "internal-conical", "other-profile")
+
+
+def random_of_kind(kind, seed):
+    """A pair of one of KINDS, with the load of `random_case`. Spur pairs are in plane strain, three in four."""
+    case, random = random_case(seed), np.random.default_rng([seed, 2])
+    pair, load, module = case["pair"], case["load"], case["pair"]["module"]
+    before = pair["face_width"] * pair["teeth"][0] ** 2
+    case["mesh"] = {"model": "3d" if random.random() < 0.25 else "plane-strain"}
+    if kind == "spur":
+        return case
+    shift = random.uniform(-0.1, 0.5)
+    pair |= {"teeth": [int(random.integers(17, 60)), int(random.integers(20, 130))], "profile_shift": [shift, -shift]}
+    if "internal" in kind:
+        pair["teeth"][1] = -pair["teeth"][0] - int(random.integers(10, 90))
+    if "helical" in kind:
+        pair["helix_angle"] = random.uniform(4, 35) * random.choice([-1, 1])
+        pair["face_width"] = module * random.uniform(4, 16) * np.array([1, random.choice([1, 1, 0.9, 1.1])])
+        pair["face_width"] = pair["face_width"].tolist()
+    if "conical" in kind or kind == "beveloid":
+        pinion, wheel = pair["teeth"]
+        point = [max(-wheel - 2, pinion + 2)] if wheel < 0 else [int(wheel * random.uniform(1.2, 3))]
+        generator = "rack" if kind == "beveloid" else int(random.choice([abs(wheel), *point]))
+        case["conical"] = {"cone_angle": random.uniform(2, 18), "generator_teeth": generator}
+        case["profile"] = {"pressure_angle": float(random.choice([20, 20, 25]))}
+        pair["face_width"] = (module * random.uniform(2.5, 6) * np.array([1, 1.4])).tolist()
+        if random.random() < 0.4:
+            pair["helix_angle"], case["conical"]["skew_angle"] = random.uniform(-20, 20), random.uniform(-12, 12)
+    if kind == "other-profile":
+        pair["profile_shift"] = 0
+        case["profile"] = [
+            {"kind": "evolute-ode", "k": random.uniform(5, 20)},
+            {"kind": "evolute-ode", "k": random.uniform(15, 40), "contact": "convex-concave"},
+            {"kind": "polynomial", "coefficients": [0.36, random.uniform(-0.01, 0.01), random.uniform(0, 0.05)]},
+            {"kind": "velocity", "law": "constant", "addendum": 0.6},
+        ][seed % 4]
+    if "helical" in kind or "conical" in case:
+        case["mesh"] = {}
+        load["position"] = "C" if random.random() < 0.2 else random.uniform(0.05, 0.95)
+    load["torque"] *= np.min(pair["face_width"]) * pair["teeth"][0] ** 2 / before * (0.3 if "conical" in case else 1)
+    return case

@@ -11,7 +11,7 @@ from scipy.interpolate import CubicSpline
 
 import toothmesh
 from toothmesh.arrays import cross
-from toothmesh.meshing import plan
+from toothmesh.meshing import spur_plan
 from toothmesh.postproc.half_plane import peak_von_mises
 
 # Hertz by hand, at each shipped case's position: (peak in MPa, half-width in mm).
@@ -185,13 +185,13 @@ def test_a_pair_that_the_plan_missed_is_found(plane, monkeypatch):
         toothmesh.load_case("fzg-c", PLANE | {"load.position": 0.335}),
         plane("fzg-c", {"load.position": 0.335, "load.torque": 302}),
     )
-    estimate = plan.expected_line_loads
-    monkeypatch.setattr(plan, "expected_line_loads", lambda *arguments: {0: estimate(*arguments)[0]})
+    estimate = spur_plan.expected_line_loads
+    monkeypatch.setattr(spur_plan, "expected_line_loads", lambda *arguments: {0: estimate(*arguments)[0]})
     assert toothmesh.run(case).contact.load_share == approx(expected.contact.load_share, abs=0.003)
 
 
 def test_an_insert_that_is_too_small_grows(monkeypatch):
-    monkeypatch.setattr(plan, "_REACH", 0.6)
+    monkeypatch.setattr(spur_plan, "REACH", 0.6)
     stages = []
     result = toothmesh.run(toothmesh.load_case("fzg-c", PLANE), progress=stages.append)
     assert [stage.text for stage in stages].count("Meshing") > 1

@@ -96,7 +96,8 @@ def test_a_printed_case_is_a_case_file(capsys):
         ("pair.teeth=[20, 40, 60]", ["pair.teeth", "3 values"]),
         ("pair.teeth=20,40", ["pair.teeth", "[20, 40]"]),
         ("pair.teeth=[3, 40]", ["pair.teeth", "outside 5"]),
-        ("pair.teeth=[40, -80]", ["pair.teeth", "internal"]),
+        ("pair.teeth=[-40, 80]", ["pair.teeth", "internal"]),
+        ("pair.teeth=[40, -30]", ["pair.teeth", "more teeth"]),
         ("load.torque=nan", ["load.torque", "finite"]),
         ("load.torque=-5", ["load.torque", "greater than 0"]),
         ("load.torque=1,000", ["load.torque", "ambiguous"]),
@@ -146,7 +147,7 @@ def test_bad_arguments_exit_2(arguments):
 
 def test_no_trustworthy_solution_exits_3_and_leaves_nothing(capsys, monkeypatch):
     monkeypatch.setattr(analysis, "_MOST_ATTEMPTS", 1)
-    monkeypatch.setattr("toothmesh.meshing.plan._REACH", 0.6)
+    monkeypatch.setattr("toothmesh.meshing.spur_plan.REACH", 0.6)
     assert main(["run", "fzg-c", *PLANE, "--json"]) == 3
     printed, message = capsys.readouterr()
     assert printed == "" and "border of its insert" in message and os.listdir() == []

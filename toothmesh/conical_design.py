@@ -173,10 +173,14 @@ def _stand_in(pair: ConicalPair, wheel: Generator) -> Tooth:
     """A rack-cut spur tooth much like the pinion's middle section: never undercut, and with both its lands."""
     cone, rack = pair.cone, wheel.rack
     module = 2 * cone.pitch_radius / cone.teeth
-    root = abs(complex(cone.on_pinion(cone.fillet(np.asarray(0.0), np.asarray(pair.middle)))))
+    feet = np.array([own.on_pinion(own.fillet(np.asarray(0.0), np.asarray(pair.middle))) for own in pair.cones])
+    root = float(np.abs(feet[0]))
     dedendum = cone.dedendum * cone.module / module
-    radius = min(cone.rounding / module, 0.8 * largest_tip_radius(rack.flank, dedendum))
-    tool = make_rack(rack.flank, dedendum, radius)
+    # Its root land is about as long as the true one, or the warp would crowd the nodes there.
+    land = (pair.pitch_angle - float(np.angle(feet).sum())) * cone.pitch_radius / module
+    sharp_land = math.pi / 2 - 2 * dedendum * math.tan(cone.pressure_angle)
+    share = float(np.clip(1 - land / sharp_land, 0.1, 0.99))
+    tool = make_rack(rack.flank, dedendum, share * largest_tip_radius(rack.flank, dedendum))
     least = -tool.flank_end - 0.45 * cone.teeth * math.sin(cone.pressure_angle) ** 2
     generator = Generator(tool, module, cone.teeth, max((root - cone.pitch_radius) / module + dedendum, least))
     for share in (1.0, 0.9, 0.8, 0.7, 0.6, 0.5):

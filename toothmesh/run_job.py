@@ -75,7 +75,7 @@ def run_result(
 ) -> RunResult:
     return RunResult(
         case=design.case,
-        warnings=[*design.warnings, *evaluation.warnings, *solve_warnings(design, evaluation.contact.max_pressure)],
+        warnings=[*design.warnings, *evaluation.warnings, *solve_warnings(design, evaluation.contact.highest_pressure)],
         geometry=design.figures(design.loading),
         iso=iso_figures(design.pair, design.loading),
         hertz=evaluation.hertz,
@@ -83,7 +83,7 @@ def run_result(
         stress=evaluation.stress,
         mesh=evaluation.mesh.model_copy(update={"flank_deviation": deviation}),
         checks=vars(evaluation.solved.solution.checks),
-        margin=margin(design.case, evaluation.contact.max_pressure),
+        margin=margin(design.case, evaluation.contact.highest_pressure),
         timings=stopwatch.seconds,
     )
 
