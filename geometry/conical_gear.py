@@ -6,13 +6,18 @@ from functools import cached_property
 
 import numpy as np
 from numpy.polynomial import Chebyshev
+from scipy.interpolate import BarycentricInterpolator
 
 from toothmesh.arrays import Floats, cross, length, polar, polar_angle, rotate, unit
 from toothmesh.geometry.cone import Cone
-from toothmesh.geometry.gear import Gear
+from toothmesh.geometry.gear import PIECE_DEGREE, Gear
 from toothmesh.geometry.generation import CurvePoints
 from toothmesh.geometry.insert import lowest_station
 from toothmesh.geometry.tooth import Span
+
+# In modules.
+_PIECE_TOLERANCE = 4e-6
+_MOST_HALVINGS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +42,26 @@ class ConicalGear(Gear):
     @property
     def _bend(self) -> float:
         return 0.3 * math.sqrt(self.cones[0].cone_angle) / self.tooth.module + abs(self.twist)
+
+    @cached_property
+    def pieces(self) -> Floats:
+        """Halved where need be: towards undercut the flank changes ever faster along the face."""
+        pieces, tooth, shares = super().pieces, self.tooth, np.linspace(0, 1, 2 * PIECE_DEGREE + 1)
+        side = tooth.side(np.concatenate([tooth.fillet.s[::128], tooth.flank.s[64::224]])).points
+        section, between = (
+            np.vstack([side, side * (1, -1)]),
+            BarycentricInterpolator(shares[::2], np.eye(PIECE_DEGREE + 1))(shares[1::2]),
+        )
+        for _ in range(_MOST_HALVINGS):
+            z = pieces[:-1, None] + np.diff(pieces)[:, None] * shares
+            points = np.empty((len(section), *z.shape, 3))
+            points[..., :2], points[..., 2] = section[:, None, None], z
+            points = self.warp(points)
+            errors = length(between @ points[:, :, ::2] - points[:, :, 1::2]).max(axis=(0, 2))
+            if not (too_long := errors > _PIECE_TOLERANCE * tooth.module).any():
+                break
+            pieces = np.sort(np.append(pieces, z[too_long, PIECE_DEGREE]))
+        return pieces
 
     def flank_points(self, s: Floats, z: Floats) -> Floats:
         s, z = np.broadcast_arrays(s, z)

@@ -1,6 +1,7 @@
 """One gear as a body: its transverse section, carried along the face, and its place in the pair."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from toothmesh.geometry.tooth import Tooth
 GEAR_NAMES = ("pinion", "wheel")
 # Radians of twist that one polynomial piece of a solid's face may span.
 _TWIST_PER_PIECE = 0.3
+PIECE_DEGREE = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,9 +36,9 @@ class Gear:
     def is_spur(self) -> bool:
         return not self.twist
 
-    @property
+    @cached_property
     def pieces(self) -> Floats:
-        """The z between which a polynomial of low degree follows the flanks."""
+        """The z between which a polynomial of PIECE_DEGREE follows the flanks."""
         breaks = self.lead.breaks
         counts = 1 + (np.diff(breaks) * self._bend / _TWIST_PER_PIECE).astype(int)
         return np.interp(np.arange(counts.sum() + 1), np.append(0, np.cumsum(counts)), breaks)

@@ -42,7 +42,7 @@ class Shaped(Generator):
             return math.hypot(reach - distance - self.rounding, self.shaper_radius * cos) - self._centre_radius
 
         deepest = -self.rack.dedendum - 1.0
-        heights = np.linspace(deepest, -self.shift, 40)
+        heights = np.linspace(deepest, max(-self.shift, 0.0), 40)
         heights = heights[heights > heights[self.regularity(heights) <= 0].max(initial=-np.inf)]
         for low, high in zip(heights[-2::-1], heights[:0:-1], strict=True):
             if excess(low) > 0 >= excess(high):

@@ -11,6 +11,7 @@ from scipy.spatial import KDTree
 from toothmesh.arrays import Floats, in_space, length, rotate
 from toothmesh.errors import InputError, InstallationError, SolutionError
 from toothmesh.geometry.channels import Channels
+from toothmesh.geometry.gear import PIECE_DEGREE
 from toothmesh.geometry.sector import Crown, Curve, Seam, Sector
 
 try:
@@ -19,7 +20,7 @@ try:
     from OCP.gp import gp_Pnt, gp_Pnt2d
     from OCP.ShapeAnalysis import ShapeAnalysis_Surface
 
-    from toothmesh.geometry.warped_solid import section_face, warped_prism
+    from toothmesh.geometry.warped_solid import section_face, spline_edge, warped_prism
 except ImportError as error:
     raise InstallationError.for_library("CadQuery", error) from None
 
@@ -63,7 +64,7 @@ def build_solid(sector: Sector, reshape: Reshape | None = None, straight: bool =
             np.vstack([piece[:-1], after[0]]) for piece, after in zip(pieces, pieces[1:] + pieces[:1], strict=True)
         ]
         if not (straight or (gear.is_spur and gear.lead.is_straight)):
-            return warped_prism(pieces, gear.pieces, 2 if gear.is_spur else 5, gear.warp, bore)
+            return warped_prism(pieces, gear.pieces, 2 if gear.is_spur else PIECE_DEGREE, gear.warp, bore)
         face = section_face(_wire(pieces, -gear.face_width / 2), bore, -gear.face_width / 2)
         return cq.Solid.extrudeLinear(face, cq.Vector(0, 0, gear.face_width))
 
@@ -88,8 +89,7 @@ def _wire(pieces: Sequence[Floats], z: float) -> cq.Wire:
         elif len(points) == 3:
             edges.append(cq.Edge.makeThreePointArc(*points))
         else:
-            # Even parameters follow the generating motion, and keep the curvature right down to the base circle.
-            edges.append(cq.Edge.makeSpline(points, parameters=np.linspace(0, 1, len(points)).tolist(), tol=1e-9))
+            edges.append(spline_edge(np.column_stack([piece, np.full(len(piece), z)])))
     return cq.Wire.assembleEdges(edges)
 
 

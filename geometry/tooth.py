@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import make_interp_spline
 from scipy.optimize import brentq
 from scipy.spatial import KDTree
 
@@ -22,6 +22,8 @@ from toothmesh.geometry.relief import ProfileShaping, RelievedCurves, fit_roundi
 THINNEST_TIP = 0.01
 """In modules. A top land below this counts as pointed."""
 
+SPLINE_DEGREE = 5
+"""Of the solids' curves. A cubic misses the curvature at a flank's ends."""
 _TABLE_POINTS = 513
 
 
@@ -39,10 +41,10 @@ class Span:
         return self.evaluate(np.linspace(first, last, count)).points
 
     def spline_points(self, start: float, end: float, tolerance: float) -> Floats:
-        """As many samples as a cubic spline needs to follow the curve within `tolerance`."""
+        """As many samples as a spline of SPLINE_DEGREE needs to follow the curve within `tolerance`."""
         for count in (17, 25, 37, 55, 83, 125, 187, 281, 421):
             points = self.sample(start, end, 2 * count - 1)
-            between = CubicSpline(np.arange(count), points[::2])(np.arange(count - 1) + 0.5)
+            between = make_interp_spline(np.arange(count), points[::2], SPLINE_DEGREE)(np.arange(count - 1) + 0.5)
             if length(between - points[1::2]).max() < tolerance:
                 break
         return points[::2]

@@ -1,17 +1,19 @@
-"""The solid of a section that changes along the face. Only `solids` imports this."""
+"""OpenCASCADE's splines, and the solid of a section that changes along the face. Only `solids` imports this."""
 
 from collections.abc import Callable, Sequence
+from typing import Any
 
 import cadquery as cq
 import numpy as np
 from OCP.BRepBuilderAPI import BRepBuilderAPI_MakeEdge, BRepBuilderAPI_MakeFace
-from OCP.Geom import Geom_BSplineSurface
+from OCP.Geom import Geom_BSplineCurve, Geom_BSplineSurface
 from OCP.gp import gp_Pnt
-from OCP.TColgp import TColgp_Array2OfPnt
+from OCP.TColgp import TColgp_Array1OfPnt, TColgp_Array2OfPnt
 from OCP.TColStd import TColStd_Array1OfInteger, TColStd_Array1OfReal
-from scipy.interpolate import BPoly, make_interp_spline
+from scipy.interpolate import BPoly, BSpline, make_interp_spline
 
-from toothmesh.arrays import Floats, length, polar, polar_angle
+from toothmesh.arrays import Floats, Indices, length, polar, polar_angle
+from toothmesh.geometry.tooth import SPLINE_DEGREE
 
 
 def warped_prism(
@@ -53,8 +55,30 @@ def _densified(piece: Floats) -> Floats:
     return piece
 
 
+def spline_edge(points: Floats) -> cq.Edge:
+    """Even parameters follow the generating motion, and keep the curvature right down to the base circle."""
+    spline = _through(points)
+    poles = TColgp_Array1OfPnt(1, len(spline.c))
+    for index, pole in enumerate(spline.c, 1):
+        poles.SetValue(index, gp_Pnt(*pole))
+    curve = Geom_BSplineCurve(poles, *_knot_arrays(*np.unique(spline.t, return_counts=True)), SPLINE_DEGREE)
+    return cq.Edge(BRepBuilderAPI_MakeEdge(curve).Edge())
+
+
+def _through(points: Floats) -> BSpline:
+    return make_interp_spline(np.linspace(0, 1, len(points)), points, SPLINE_DEGREE)
+
+
+def _knot_arrays(knots: Floats, counts: Indices) -> tuple[Any, Any]:
+    arrays = TColStd_Array1OfReal(1, len(knots)), TColStd_Array1OfInteger(1, len(knots))
+    for array, values in zip(arrays, (knots, counts), strict=True):
+        for index, value in enumerate(values.tolist(), 1):
+            array.SetValue(index, value)
+    return arrays
+
+
 def _surface(grid: Floats, breaks: Floats, degree: int) -> Geom_BSplineSurface:
-    spline = make_interp_spline(np.linspace(0, 1, len(grid)), grid, k=3)
+    spline = _through(grid)
     poles = spline.c.copy()
     to_bezier = np.linalg.inv(BPoly(np.eye(degree + 1)[:, None], [0, 1])(np.linspace(0, 1, degree + 1)))
     for first in range(0, poles.shape[1] - 1, degree):
@@ -62,15 +86,6 @@ def _surface(grid: Floats, breaks: Floats, degree: int) -> Geom_BSplineSurface:
     net = TColgp_Array2OfPnt(1, poles.shape[0], 1, poles.shape[1])
     for i, j in np.ndindex(poles.shape[:2]):
         net.SetValue(i + 1, j + 1, gp_Pnt(*poles[i, j]))
-    knots, counts = np.unique(spline.t, return_counts=True)
-    arrays = []
-    for kind, values in (
-        (TColStd_Array1OfReal, knots.tolist()),
-        (TColStd_Array1OfReal, breaks.tolist()),
-        (TColStd_Array1OfInteger, counts.tolist()),
-        (TColStd_Array1OfInteger, [degree + 1, *[degree] * (len(breaks) - 2), degree + 1]),
-    ):
-        arrays.append(array := kind(1, len(values)))
-        for index, value in enumerate(values, 1):
-            array.SetValue(index, value)
-    return Geom_BSplineSurface(net, *arrays, 3, degree)
+    u_knots, u_counts = _knot_arrays(*np.unique(spline.t, return_counts=True))
+    v_knots, v_counts = _knot_arrays(breaks, np.array([degree + 1, *[degree] * (len(breaks) - 2), degree + 1]))
+    return Geom_BSplineSurface(net, u_knots, v_knots, u_counts, v_counts, SPLINE_DEGREE, degree)

@@ -129,6 +129,14 @@ def _size_field(plan: StripPlan, index: int) -> tuple[Floats, Floats]:
     for edge, on_face in zip(strip.ends, strip.on_face_edge, strict=True):
         if on_face:
             sizes = np.minimum(sizes, math.log(growth) * (first / (growth - 1) + np.abs(z - edge)))
+    if index == 0:
+        # Beside a flank's end the contact crosses the strip's columns, which would spoil the pressure close by.
+        room = [
+            np.interp(z, valley.z, way * (valley.s - bound)) for way, bound in zip((1, -1), valley.room, strict=True)
+        ]
+        pushed = np.min(room, axis=0) < _half_span(plan, index, z)
+        crossing = plan.element_size(index) / pair.module / np.maximum(climb, 1e-300)
+        sizes = np.where(pushed, np.minimum(sizes, crossing + np.abs(z - strip.station) / refinement), sizes)
     return z, np.minimum(sizes, end_relief_sizes(plan, z, growth))
 
 

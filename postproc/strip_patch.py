@@ -42,6 +42,8 @@ def strip_patch(solved: StripSolution, interface: int) -> Patch:
     inner = loaded & (from_edge >= 0.999 * plan.edge_zone * plan.has_singular_edge)
     # A strip that a flank's end has pushed aside is within the reach of that corner.
     cornered = on_corner | (match.at_flank_end.sum(axis=0) > 0) & (np.abs(x[0] + x[-1]) > 0.3 * sizes)
+    # The plane beside such a stretch shares its layer's error. Pair 0 has thin layers there, around its station.
+    cornered = np.convolve(cornered, [1, 1, 1], "same") > 0
     clear, peaks = (~cornered).astype(float), [section.peak for section in sections]
     places = [
         z[end] + way * plan.edge_zone for end, way, on in zip((0, -1), (1, -1), strip.on_face_edge, strict=True) if on
@@ -55,7 +57,8 @@ def strip_patch(solved: StripSolution, interface: int) -> Patch:
         inner=[sections[plane] for plane in np.flatnonzero(inner)],
         cornered=[sections[plane] for plane in np.flatnonzero(cornered)],
         middle_on_corner=bool(
-            on_corner[match.station] or from_edge[match.station] < 0.5 * plan.edge_zone * plan.has_singular_edge
+            (cornered if index else on_corner)[match.station]
+            or from_edge[match.station] < 0.5 * plan.edge_zone * plan.has_singular_edge
         ),
         on_corner=bool(on_corner.any()),
         on_face_edge=bool((loaded & (from_edge == 0)).any()),

@@ -13,10 +13,12 @@ from builders import design, plan, section_area
 from pytest import approx
 
 import toothmesh
+from toothmesh.analysis import analyse
 from toothmesh.arrays import cross
 from toothmesh.geometry.sector import Sector, centred_teeth
 from toothmesh.meshing.spur_mesh import mesh_swept
 from toothmesh.postproc.deck import Deck, sliding_roll
+from toothmesh.stopwatch import Stopwatch
 
 PLANE = {"mesh.model": "plane-strain"}
 COARSE = {"mesh.elements_across_patch": 6, "mesh.refinement": 0.5}
@@ -107,3 +109,13 @@ def test_the_deck_runs_unedited_in_calculix_and_agrees(tmp_path, name, keys):
     assert answer.section.peak == approx(ours.contact.pressure, rel=0.03)
     assert answer.transmission_error == approx(ours.contact.transmission_error, rel=0.02)
     assert answer.section.shear.sum() / answer.section.pressure.sum() == approx(ours.case.load.friction, abs=0.01)
+
+
+@needs_calculix
+def test_a_helical_deck_runs_unedited_in_calculix_and_agrees(tmp_path):
+    keys = COARSE | {"pair.helix_angle": 15, "pair.centre_distance": None, "load.single_pair": True, "load.torque": 150}
+    ours = toothmesh.export(toothmesh.load_case("fzg-c", keys), tmp_path, "inp").run
+    mesh = analyse(plan("fzg-c", keys), Stopwatch()).positions[0].mesh
+    answer = calculix.solve(Deck(mesh, "helical"), tmp_path, job="gears")
+    assert answer.section.peak == approx(ours.contact.pressure, rel=0.03)
+    assert answer.transmission_error == approx(ours.contact.transmission_error, rel=0.02)

@@ -7,8 +7,11 @@ import meshio
 import numpy as np
 import pytest
 from builders import design, plan, section_area, spur
+from OCP.BRepClass3d import BRepClass3d_SolidClassifier
 from OCP.BRepGProp import BRepGProp
+from OCP.gp import gp_Pnt
 from OCP.GProp import GProp_GProps
+from OCP.TopAbs import TopAbs_IN
 from pytest import approx
 
 import toothmesh
@@ -189,3 +192,62 @@ def test_crowned_and_relieved_gears_export_with_their_modifications(tmp_path):
     surface = meshio.read(tmp_path / "pinion.stl")
     corners = surface.points[surface.cells_dict["triangle"]].astype(float)
     assert np.linalg.det(corners).sum() / 6 == approx(volume(pinion), rel=2e-4)
+
+
+@pytest.mark.parametrize("helix_angle", [30, -30])
+def test_a_helical_gear_has_flat_ends_its_twist_and_its_sections_volume(tmp_path, helix_angle):
+    case = spur(2, [45, 20], helix_angle=helix_angle, face_width=20)
+    toothmesh.export(case, tmp_path, "step,stl")
+    pinion = min(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=lambda s: s.Center().x)
+    ends = sorted((face for face in pinion.Faces() if face.geomType() == "PLANE"), key=lambda face: face.Center().z)
+    assert [face.Center().z for face in ends] == approx([-10, 10])
+    low, high = (math.degrees(math.atan2(face.Center().y, face.Center().x)) for face in ends)
+    assert high - low == approx(math.copysign(12.732, helix_angle), abs=1e-3)
+    assert volume(pinion) == approx(exact_volume(design(case).pair.gears[0], 3), rel=1e-6)
+
+
+@pytest.mark.parametrize("name", ["internal", "beveloid", "tsukanov"])
+def test_rings_and_conical_gears_export_whole_and_agree_in_step_and_stl(tmp_path, name):
+    toothmesh.export(name, tmp_path, "step,stl,dxf,csv", full=True, chord_tolerance=0.004)
+    bodies = {child.name: child.obj for child in cq.Assembly.importStep(str(tmp_path / "gears.step")).children}
+    for gear in ("pinion", "wheel"):
+        surface = meshio.read(tmp_path / f"{gear}.stl")
+        triangles = surface.cells_dict["triangle"]
+        edges = {tuple(edge) for edge in triangles[:, [0, 1, 1, 2, 2, 0]].reshape(-1, 2).tolist()}
+        assert bodies[gear].isValid() and all((b, a) in edges for a, b in edges)
+        assert np.linalg.det(surface.points[triangles].astype(float)).sum() / 6 == approx(
+            bodies[gear].Volume(), rel=2e-3
+        )
+
+
+@pytest.mark.parametrize("position", [0.1, 0.5, 0.9])
+def test_rolled_conical_solids_touch_without_penetrating(tmp_path, position):
+    case = toothmesh.load_case("beveloid", {"load.torque": None, "load.position": position})
+    toothmesh.export(case, tmp_path, "step,stl", chord_tolerance=0.002)
+    bodies = {child.name: child for child in cq.Assembly.importStep(str(tmp_path / "gears.step")).children}
+    pinion, wheel = (bodies[name].obj.moved(bodies[name].loc) for name in ("pinion", "wheel"))
+    touch = design(case).pair.at_station(design(case).rotation).points[0]
+    assert max(body.Shells()[0].distance(cq.Vertex.makeVertex(*touch)) for body in (pinion, wheel)) < 1e-5
+    points = meshio.read(tmp_path / "pinion.stl").points.astype(float)
+    nearest = points[np.argsort(length(points - touch))[:300:2]]
+    classifier = BRepClass3d_SolidClassifier(wheel.wrapped)
+    for point in nearest:
+        classifier.Perform(gp_Pnt(*point), 2e-5)
+        assert classifier.State() != TopAbs_IN
+
+
+@pytest.mark.parametrize("module", [0.3, 30])
+def test_step_keeps_its_volume_at_any_scale(tmp_path, module):
+    case = spur(module, [16, 24], profile_shift=[0.1817, 0.1715])
+    toothmesh.export(case, tmp_path)
+    found = sorted(map(volume, cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals()))
+    unit = design(spur(1, [16, 24], profile_shift=[0.1817, 0.1715])).pair.gears
+    assert found == approx([exact_volume(gear, 3) * module**3 for gear in unit], rel=1e-6)
+
+
+def test_backlash_thins_the_solids_teeth(tmp_path):
+    case = spur(2, [20, 40], backlash=0.2)
+    toothmesh.export(case, tmp_path)
+    pinion = min(cq.importers.importStep(str(tmp_path / "gears.step")).solids().vals(), key=lambda s: s.Center().x)
+    arcs = pinion.intersect(cq.Edge.makeCircle(20, angle1=-60, angle2=60)).Edges()
+    assert [arc.Length() for arc in arcs] == approx([3.0416] * 3, abs=1e-4)

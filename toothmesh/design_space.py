@@ -146,7 +146,10 @@ def _conical(pair: ConicalPair, loading: Loading) -> Appraisal:
     }
     on_wheel = float(wheel.generator.regularity(np.asarray(wheel.generator.flank_end)))
     on_edges = [1e3 * limits.lengthwise_curvature * module**2] * (limits.lengthwise_curvature < 0)
-    interference = min(limits.interference, limits.root_land, *on_edges) / module + ROUNDING
+    # Flanks that run out into a fillet touch it, so only the tips' gap is free of rounding.
+    interference = (
+        min(min(limits.interference, limits.root_land, *on_edges) + ROUNDING * module, limits.tip_gap) / module
+    )
     return Appraisal(figures, {"undercut": min(limits.regularity, on_wheel) / module, "interference": interference})
 
 

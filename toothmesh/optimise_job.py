@@ -85,14 +85,24 @@ def optimise(
         design = appraise(point)
         return design.figures["sliding_pinion"] / design.figures["sliding_wheel"] - 1 if design else 1.0
 
+    def shortfall(point: Point) -> float:
+        design = appraise(point)
+        return -sum(min(margin, 0) for margin in design.margins.values()) if design else np.inf
+
     def allowed(point: Point) -> bool:
         return bool((design := appraise(point)) and design.is_allowed and np.isfinite(value(point)))
 
     side = max(3, round((5 if objective == _BY_FEM else _GRID_POINTS) ** (1 / len(low))))
-    starts = sorted(filter(allowed, product(np.linspace(0, 1, side).tolist(), repeat=len(low))), key=value)
+    grid = [point for point in product(np.linspace(0, 1, side).tolist(), repeat=len(low)) if appraise(point)]
+    if not grid:
+        raise space.nothing_exists()
+    starts = sorted(filter(allowed, grid), key=value)
+    if not starts and objective != _BY_FEM:
+        # A thin region can lie between the grid's points.
+        for start in sorted(grid, key=shortfall)[:_STARTS]:
+            _descend(start, _GEOMETRIC[objective], value, appraise, None)
+        starts = sorted(filter(allowed, list(tried)), key=value)[:1]
     if not starts:
-        if not any(map(appraise, product(np.linspace(0, 1, side).tolist(), repeat=len(low)))):
-            raise space.nothing_exists()
         raise SolutionError(
             "No design in these ranges is within the limits. `toothmesh map` shows which limit blocks it."
         )

@@ -1,0 +1,82 @@
+"""Cylindro-conical pairs under load and in the optimiser."""
+
+import pytest
+from audit import deepest_overlap
+from builders import conical, design
+from pytest import approx
+
+import toothmesh
+
+COARSE = {"mesh.elements_across_patch": 6, "mesh.refinement": 0.6}
+
+
+def test_a_beveloid_gives_hertzs_ellipse(solved):
+    result = solved("beveloid")
+    # The closed form for the whole 851.3 N; each figure goes with the cube root of the force.
+    scale = (result.contact.normal_force / 851.3) ** (1 / 3)
+    found = result.contact.pressure, result.contact.face.half_length, result.contact.half_width
+    assert found == approx((1502.2 * scale, 1.991 * scale, 0.1359 * scale), rel=0.03)
+    assert not any("edge of the flank cuts" in warning for warning in result.warnings)
+
+
+def test_an_edge_that_cuts_the_ellipse_is_warned_of():
+    case = toothmesh.load_case(conical("B", generator_teeth=60), COARSE | {"load.single_pair": True})
+    assert any("passes an edge" in warning for warning in toothmesh.describe(case).warnings)
+    result = toothmesh.run(case)
+    assert any("edge of the flank cuts the contact ellipse" in warning for warning in result.warnings)
+    assert result.contact.face.half_length is None
+
+
+def test_crossed_axes_slide_in_both_directions_and_meet_statics():
+    keys = COARSE | {"load.single_pair": True, "load.friction": 0.1, "load.position": 0.6}
+    result = toothmesh.run(toothmesh.load_case(conical("C", generator_teeth="rack"), keys))
+    contact, hertz = result.contact, result.hertz
+    assert vars(contact.forces) == approx(vars(hertz.forces), rel=0.005, abs=0.002 * hertz.normal_force)
+    assert 1 - contact.efficiency == approx(1 - hertz.efficiency, rel=0.03)
+    assert min(result.geometry.conical.flank[14][0].sliding_speed) > 1
+
+
+def test_line_contact_in_a_ring_meets_hertz():
+    result = toothmesh.run(toothmesh.load_case("tsukanov", COARSE | {"load.single_pair": True}))
+    assert result.contact.pressure == approx(result.hertz.local_pressure, rel=0.02)
+
+
+def test_converge_bounds_the_ellipses_pressure():
+    keys = {"mesh.refinement": 0.7, "load.single_pair": True, "convergence.tolerance": 0.02}
+    study = toothmesh.converge(toothmesh.load_case("beveloid", keys)).convergence
+    assert len(study.levels) >= 3 and study.error < 0.02
+    assert study.pressure == approx(1502.2, rel=0.02)
+
+
+@pytest.mark.parametrize(("name", "keys"), [("A", {}), ("B", {"generator_teeth": "rack"}), ("C", {})])
+def test_rolled_teeth_do_not_penetrate(name, keys):
+    pair = design(conical(name, **keys)).pair
+    # In A the pinion's tip grazes the ring's fillet by 0.08 µm.
+    assert abs(deepest_overlap(pair, steps=100)) < (1e-4 if name == "A" else 1e-5)
+    assert deepest_overlap(pair, nudge=2e-4, steps=100) > 1e-4 * pair.lever_arm
+
+
+@pytest.mark.parametrize(
+    ("tool", "shift", "start", "sliding"),
+    [
+        ({}, 0.388, -0.501, (0.557, 0.380)),
+        ({"pressure_angle": 28, "addendum": 1.1, "dedendum": 1.25}, -0.638, -1.964, (0.402, 0.402)),
+        ({"pressure_angle": 28, "addendum": 0.9}, -1.051, -2.323, (0.460, 0.460)),
+    ],
+)
+def test_the_rational_parameters_of_the_wear_case(tool, shift, start, sliding):
+    case = toothmesh.load_case(
+        "tsukanov", {f"profile.{key}": value for key, value in tool.items()} | {"limits.clearance": 0.1}
+    )
+    optimum = toothmesh.optimise(case, objective="sliding").optimum
+    assert (optimum.values["pair.profile_shift.pinion"], optimum.values["conical.face_start"]) == approx(
+        (shift, start), abs=0.01
+    )
+    assert (optimum.figures["sliding_pinion"], optimum.figures["sliding_wheel"]) == approx(sliding, abs=0.002)
+
+
+def test_the_map_of_a_beveloid_is_bounded_by_undercut_and_pointing(tmp_path):
+    found = toothmesh.existence_map("beveloid", tmp_path, points=7).map
+    assert any(map(any, found.allowed)) and (tmp_path / "map.png").exists()
+    for limit in ("undercut", "tip_thickness"):
+        assert min(margin for row in found.margins[limit] for margin in row if margin is not None) < 0
