@@ -1,5 +1,6 @@
 """Builds and checks a run's solids in a second process, so that importing CadQuery overlaps the solve."""
 
+import gc
 import os
 import pickle
 import subprocess
@@ -55,6 +56,7 @@ def _serve() -> None:
     # OpenCASCADE prints to the standard output.
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)
+    gc.disable()
     import toothmesh.geometry.cad_files  # noqa: F401
 
     pickle.dump(_work(*pickle.load(sys.stdin.buffer)), answers)

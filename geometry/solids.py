@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
-from scipy.ndimage import zoom
 from scipy.spatial import KDTree
 
 from toothmesh.arrays import Floats, in_space, length, rotate
@@ -152,9 +151,15 @@ def distances_to_faces(solids: Sequence[cq.Solid], points: Floats, close_enough:
 
 def _nearest_samples(samples: Floats, points: Floats) -> Iterator[tuple[int, int, float]]:
     """For the points that may lie on a face: the nearest sample, and how far off they seem, from a finer grid."""
-    fine = zoom(samples, (4, 16, 1), order=1)
+    along, across = (
+        np.maximum(1 - np.abs(np.linspace(0, count - 1, factor * count)[:, None] - np.arange(count)), 0)
+        for count, factor in zip(samples.shape, (4, 16), strict=False)
+    )
+    fine = across @ np.tensordot(along, samples, axes=1)
     spacing = sum(length(np.diff(fine, axis=axis)).max() for axis in (0, 1))
-    apart, nearest = KDTree(fine.reshape(-1, 3)).query(points, distance_upper_bound=2 * spacing)
+    apart, nearest = KDTree(fine.reshape(-1, 3), 64, balanced_tree=False).query(
+        points, distance_upper_bound=2 * spacing
+    )
     near = np.flatnonzero(np.isfinite(apart))
     i, j = (
         np.round(place * (coarse - 1) / (count - 1)).astype(int)

@@ -1,8 +1,10 @@
 """Two elastic bodies in contact: body 0's support is driven by a load, body 1's is fixed."""
 
+import threading
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -99,14 +101,55 @@ def _means(interface: Interface | MatchedInterface, coupling: Coupling, body: in
     return coupling.slave_means if body == interface.slave else coupling.master_means
 
 
-def pair_up(
+class Position(NamedTuple):
+    """The interfaces are given in the turned position."""
+
+    interfaces: Sequence[Interface | MatchedInterface]
+    turns: tuple[Turn, Turn] = _UNTURNED
+
+
+class _Linked(NamedTuple):
+    couplings: tuple[Coupling, ...]
+    rows: tuple[csr_array, csr_array]
+    arms: Floats
+    gap: Floats
+
+
+def pair_up(model: Model, positions: Sequence[Position], drive: Drive, with_friction: bool) -> list[Pairing]:
+    linked = [_linked(model, *position, drive, with_friction) for position in positions]
+    totals = [np.zeros((len(own.arms),) * 2) for own in linked]
+    lock = threading.Lock()
+
+    def add_compliances(body: int) -> None:
+        for total, part in zip(
+            totals, model.factors[body].compliances([own.rows[body] for own in linked]), strict=True
+        ):
+            with lock:
+                total += part
+
+    # Two threads only get in each other's way on the small fronts of a plane mesh.
+    for_both(add_compliances, model.bodies[0].mesh.dimension == 3)
+    return [
+        Pairing(
+            model,
+            drive,
+            tuple(interfaces),
+            own.couplings,
+            turns,
+            own.rows,
+            ReducedProblem(total, own.arms, own.gap, drive.load),
+        )
+        for (interfaces, turns), own, total in zip(positions, linked, totals, strict=True)
+    ]
+
+
+def _linked(
     model: Model,
     interfaces: Sequence[Interface | MatchedInterface],
+    turns: tuple[Turn, Turn],
     drive: Drive,
     with_friction: bool,
-    turns: tuple[Turn, Turn] = _UNTURNED,
-) -> Pairing:
-    """Interfaces and drive are given in the turned position."""
+) -> _Linked:
     meshes = [body.mesh for body in model.bodies]
     couplings, gaps, directions, motions = [], [], [], []
     for interface in interfaces:
@@ -128,9 +171,5 @@ def pair_up(
         starts = np.append(0, np.cumsum(np.concatenate([np.diff(m.indptr) * dimension for m, _ in blocks])))
         return csr_array((values, columns, starts), shape=(len(starts) - 1, meshes[body].points.size))
 
-    rows = rows_of(0), rows_of(1)
-    # Two threads only get in each other's way on the small fronts of a plane mesh.
-    first, second = for_both(lambda body: model.factors[body].compliance(rows[body]), meshes[0].dimension == 3)
     arms = np.concatenate([dot(motion, d) for kind in kinds for motion, d in zip(motions, kind, strict=True)])
-    problem = ReducedProblem(first + second, arms, np.concatenate(gaps), drive.load)
-    return Pairing(model, drive, tuple(interfaces), tuple(couplings), turns, rows, problem)
+    return _Linked(tuple(couplings), (rows_of(0), rows_of(1)), arms, np.concatenate(gaps))

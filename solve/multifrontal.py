@@ -5,6 +5,7 @@ zero outside the fronts between the contact nodes and the root, so it costs a fr
 """
 
 import heapq
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,8 @@ from toothmesh.solve.elasticity import Body
 _FEW_RUNS = 12
 # Rows that are cleared at once, from the diagonal on.
 _BAND = 256
+# The unknowns that several sets of rows load: over the number of those rows, and in all.
+_WORTH_SHARING, _MOST_SHARED = 0.55, 6000
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +46,19 @@ class Factor:
             own -= panel[:, front.size :] @ x[front.rows[front.size :]]
             substitute(panel[:, : front.size], own, transposed=False)
         return x[numbering]
+
+    def compliances(self, row_sets: Sequence[csr_array]) -> Iterator[Floats]:
+        """Where the sets load much the same unknowns, as a cycle's positions do, those are solved for just once."""
+        loaded = [np.unique(rows.indices[rows.data != 0]) for rows in row_sets]
+        union = np.unique(np.concatenate(loaded))
+        if len(union) > min(_WORTH_SHARING * sum(rows.shape[0] for rows in row_sets), _MOST_SHARED):
+            yield from map(self.compliance, row_sets)
+            return
+        picked = csr_array((np.ones(len(union)), union, np.arange(len(union) + 1)), (len(union), row_sets[0].shape[1]))
+        shared = self.compliance(picked)
+        for rows, own in zip(row_sets, loaded, strict=True):
+            places, rows = np.searchsorted(union, own), rows[:, own]
+            yield rows @ np.ascontiguousarray((rows @ shared[places].take(places, axis=1)).T)
 
     def compliance(self, rows: csr_array) -> Floats:
         """B K^-1 B^T, where B's columns follow the flattened (nodes, dim) displacements."""

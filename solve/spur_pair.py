@@ -11,7 +11,7 @@ from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
 from toothmesh.geometry.touch import Touch
 from toothmesh.meshing.spur_mesh import SpurMesh
-from toothmesh.solve.contact import Model, Pairing, pair_up
+from toothmesh.solve.contact import Pairing, Position, pair_up
 from toothmesh.solve.cores import serial_blas
 from toothmesh.solve.coulomb import ContactForces, solve_sliding
 from toothmesh.solve.interfaces import Interface, Turn
@@ -117,7 +117,9 @@ def solve_positions(mesh: SpurMesh) -> list[SpurSolution]:
     plan, steps = mesh.plan, range(len(mesh.plan.rotations))
     with serial_blas():
         model = held_gears(mesh)
-        pairings = [_pairing(mesh, model, step) for step in steps]
+        pairings = pair_up(
+            model, [_position(mesh, step) for step in steps], torque_on_pinion(mesh), plan.loading.friction > 0
+        )
         if plan.has_history:
             last, rolled = roll(pairings[0], _sliding(mesh, pairings[0], 0), pairings[1:], plan.loading.friction)
             steps, pairings, forces = steps[-1:], [last], [rolled]
@@ -143,7 +145,7 @@ def _sliding(mesh: SpurMesh, pairing: Pairing, step: int, main_sign: int | None 
     return solve_sliding(pairing.problem, ratio, _inside_patch(mesh, pairing, step))
 
 
-def _pairing(mesh: SpurMesh, model: Model, step: int) -> Pairing:
+def _position(mesh: SpurMesh, step: int) -> Position:
     plan, dimension = mesh.plan, mesh.bodies[0].dimension
     interfaces = []
     for touch in plan.touches(step).values():
@@ -154,7 +156,7 @@ def _pairing(mesh: SpurMesh, model: Model, step: int) -> Pairing:
     first, second = (
         Turn(p.angle - sector.placement.angle, p.centre) for p, sector in zip(now, mesh.sectors, strict=True)
     )
-    return pair_up(model, interfaces, torque_on_pinion(mesh), plan.loading.friction > 0, (first, second))
+    return Position(interfaces, (first, second))
 
 
 def _inside_patch(mesh: SpurMesh, pairing: Pairing, step: int) -> Mask:

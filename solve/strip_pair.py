@@ -6,7 +6,7 @@ import numpy as np
 
 from toothmesh.arrays import Floats, in_space
 from toothmesh.meshing.strip_mesh import StripMesh
-from toothmesh.solve.contact import pair_up
+from toothmesh.solve.contact import Position, pair_up
 from toothmesh.solve.cores import serial_blas
 from toothmesh.solve.coulomb import solve_sliding
 from toothmesh.solve.interfaces import MatchedInterface, Turn
@@ -47,7 +47,7 @@ def solve_strips(mesh: StripMesh) -> StripSolution:
     first, second = (Turn(centre=in_space(sector.placement.centre)) for sector in mesh.sectors)
     with serial_blas():
         model = held_gears(mesh)
-        pairing = pair_up(model, interfaces, torque_on_pinion(mesh), friction > 0, (first, second))
+        (pairing,) = pair_up(model, [Position(interfaces, (first, second))], torque_on_pinion(mesh), friction > 0)
         slides = np.concatenate([interface.tangents.any(axis=-1).ravel() for interface in interfaces])
         (solution,) = verified([pairing], [solve_sliding(pairing.problem, friction * slides)])
     model.factors.clear()

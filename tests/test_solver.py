@@ -18,7 +18,7 @@ from toothmesh import SolutionError
 from toothmesh.arrays import rotate
 from toothmesh.geometry.statics import Material
 from toothmesh.solve import coulomb, verify
-from toothmesh.solve.contact import Drive, Interface, Turn, factorised, pair_up
+from toothmesh.solve.contact import Drive, Interface, Position, Turn, factorised, pair_up
 from toothmesh.solve.coulomb import solve_sliding, solve_stick_slip
 from toothmesh.solve.dissection import dissect
 from toothmesh.solve.elasticity import skfem_mesh
@@ -78,7 +78,9 @@ def test_multifrontal_factor_equals_superlu(cell_type):
 
     rows = random_array((12, free.size), density=4 / free.size, rng=random).tocsr()
     dense = rows.toarray()[:, free]
-    assert factor.compliance(rows) == approx(dense @ oracle.solve(dense.T), rel=1e-7, abs=1e-14)
+    # Many sets of rows on the same unknowns take another path than one set does.
+    for compliance in (factor.compliance(rows), *factor.compliances([rows] * 10)):
+        assert compliance == approx(dense @ oracle.solve(dense.T), rel=1e-7, abs=1e-14)
 
 
 @pytest.mark.parametrize("cell_type", CELL_TYPES)
@@ -99,7 +101,7 @@ def pressed_blocks(cell_type, slave):
     bodies = tuple(held(mesh, np.abs(mesh.points[:, 1]) == 1, Material(2e6, 0.0)) for mesh in (lower, upper))
     facets = tuple(facets_where(mesh, mesh.points[:, 1] == 0) for mesh in (lower, upper))
     interface = Interface(facets, slave, UP[: lower.dimension], ALONG[: lower.dimension])
-    return pair_up(factorised(bodies), [interface], Drive(1e5, shift=UP), with_friction=False)
+    return pair_up(factorised(bodies), [Position([interface])], Drive(1e5, shift=UP), with_friction=False)[0]
 
 
 @pytest.mark.parametrize("slave", [0, 1])
@@ -134,7 +136,7 @@ def rollers(size, span):
 
 def pressed_rollers(elements=32):
     model, faces = rollers(2 * HALF_WIDTH / elements, (-1.25 * HALF_WIDTH, 1.25 * HALF_WIDTH))
-    return pair_up(model, [Interface(faces, 0, UP[:2], ALONG[:2])], Drive(LINE_LOAD, shift=UP), with_friction=True)
+    return pair_up(model, [Position([Interface(faces, 0, UP[:2], ALONG[:2])])], Drive(LINE_LOAD, shift=UP), True)[0]
 
 
 def ellipse(x, half_width):
@@ -186,7 +188,7 @@ def test_steady_rolling_gives_carters_traction():
             f[np.abs(along[f[:, 2]]) < reach * HALF_WIDTH]
             for f, along, reach in zip(faces, x, (1.25, 1.45), strict=True)
         )
-        return pair_up(model, [Interface(near, 0, UP[:2], ALONG[:2])], Drive(LINE_LOAD, shift=UP), True, turns)
+        return pair_up(model, [Position([Interface(near, 0, UP[:2], ALONG[:2])], turns)], Drive(LINE_LOAD, shift=UP), True)[0]
 
     first, *later = (at(remaining) for remaining in np.linspace(travel, 0, steps + 1))
     last, forces = roll(first, solve_sliding(first.problem, first.per_node([0])), later, friction)

@@ -1,4 +1,4 @@
-from toothmesh.cli import main
+from toothmesh.cli import script
 
 if __name__ == "__main__":
-    raise SystemExit(main())
+    script()

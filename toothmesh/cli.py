@@ -1,11 +1,13 @@
 """The command line: each command is a thin wrapper over one public function."""
 
+import gc
 import io
 import json
+import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
@@ -287,3 +289,16 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say("Error: out of memory. Reduce mesh.elements_across_patch or mesh.refinement.")
         return 3
     return 0
+
+
+def script() -> NoReturn:
+    """The installed command. It leaves out work that only a longer-lived process would gain from."""
+    # The imports make a million objects and next to no garbage.
+    gc.set_threshold(200_000)
+    status = main()
+    if "OCP" not in sys.modules:
+        sys.exit(status)
+    # Unloading OpenCASCADE and VTK takes half a second.
+    sys.stdout.flush()
+    sys.stderr.flush()
+    os._exit(status)
