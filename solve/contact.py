@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.sparse import csr_array
 
 from toothmesh.arrays import Floats, dot, in_space, rotate
@@ -48,16 +49,16 @@ class Model:
         return sum(int(body.free.sum()) for body in self.bodies)
 
 
-def factorised(bodies: tuple[Body, Body]) -> Model:
+def factorised(bodies: tuple[Body, Body], precision: DTypeLike = np.float64) -> Model:
     dissections = [dissect(body.mesh, body.free) for body in bodies]
-    gigabytes = 8e-9 * sum(dissection.factor_entries for dissection in dissections)
+    gigabytes = 1e-9 * np.dtype(precision).itemsize * sum(dissection.factor_entries for dissection in dissections)
     if gigabytes > LARGEST_FACTOR_GB:
         raise InputError(
             "mesh",
             f"solving it would take {gigabytes:.1f} GB, and the limit is {LARGEST_FACTOR_GB:g}",
             "Reduce mesh.elements_across_patch or mesh.refinement",
         )
-    return Model(bodies, list(for_both(lambda index: factorise(bodies[index], dissections[index]))))
+    return Model(bodies, list(for_both(lambda index: factorise(bodies[index], dissections[index], precision))))
 
 
 @dataclass(frozen=True, eq=False)

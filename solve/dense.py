@@ -5,7 +5,7 @@ neither, so two bodies factorise at once on two threads. LAPACK reads our row-ma
 """
 
 import ctypes
-from typing import Any
+from typing import Any, NamedTuple
 
 from scipy.linalg import cython_blas, cython_lapack
 
@@ -23,10 +23,25 @@ def _routine(module: Any, name: str, arguments: int) -> Any:
     return ctypes.CFUNCTYPE(None, *[ctypes.c_void_p] * arguments)(_capsule_pointer(capsule, _capsule_name(capsule)))
 
 
-_potrf = _routine(cython_lapack, "dpotrf", 5)
-_trsm = _routine(cython_blas, "dtrsm", 11)
-_syrk = _routine(cython_blas, "dsyrk", 10)
-_ONE, _MINUS_ONE = ctypes.byref(ctypes.c_double(1.0)), ctypes.byref(ctypes.c_double(-1.0))
+class _Kernels(NamedTuple):
+    potrf: Any
+    trsm: Any
+    syrk: Any
+    one: Any
+    minus_one: Any
+
+
+def _kernels(prefix: str, number: Any) -> _Kernels:
+    return _Kernels(
+        _routine(cython_lapack, f"{prefix}potrf", 5),
+        _routine(cython_blas, f"{prefix}trsm", 11),
+        _routine(cython_blas, f"{prefix}syrk", 10),
+        ctypes.byref(number(1.0)),
+        ctypes.byref(number(-1.0)),
+    )
+
+
+_BY_TYPE = {"d": _kernels("d", ctypes.c_double), "f": _kernels("s", ctypes.c_float)}
 
 
 def _integer(value: int) -> Any:
@@ -35,26 +50,29 @@ def _integer(value: int) -> Any:
 
 
 def _matrix(array: Floats) -> tuple[int, Any]:
-    if array.dtype != float or (array.shape[1] > 1 and array.strides[1] != 8):
-        raise TypeError("LAPACK needs rows of contiguous doubles")
-    return array.ctypes.data, _integer(max(array.strides[0] // 8, array.shape[1]))
+    if array.shape[1] > 1 and array.strides[1] != array.itemsize:
+        raise TypeError("LAPACK needs contiguous rows")
+    return array.ctypes.data, _integer(max(array.strides[0] // array.itemsize, array.shape[1]))
 
 
 def eliminate(front: Floats, size: int) -> None:
     """Turn the upper triangle of [[A, B], [., C]] into [[U, V], [., C - V^T V]], where U^T U = A and U^T V = B."""
     own, rest, info = _integer(size), _integer(len(front) - size), ctypes.c_int64(0)
-    diagonal = _matrix(front[:size, :size])
-    _potrf(b"L", own, *diagonal, ctypes.byref(info))
+    diagonal, (potrf, trsm, syrk, one, minus_one) = _matrix(front[:size, :size]), _BY_TYPE[front.dtype.char]
+    potrf(b"L", own, *diagonal, ctypes.byref(info))
     if info.value:
         raise SolutionError("The stiffness matrix is singular: a part of a gear is not joined to its bore.")
     if size < len(front):
         coupling = _matrix(front[:size, size:])
-        _trsm(b"R", b"L", b"T", b"N", rest, own, _ONE, *diagonal, *coupling)
-        _syrk(b"L", b"N", rest, own, _MINUS_ONE, *coupling, _ONE, *_matrix(front[size:, size:]))
+        trsm(b"R", b"L", b"T", b"N", rest, own, one, *diagonal, *coupling)
+        syrk(b"L", b"N", rest, own, minus_one, *coupling, one, *_matrix(front[size:, size:]))
 
 
 def substitute(upper: Floats, columns: Floats, transposed: bool) -> None:
     """Overwrite `columns` by U^-1 columns, or by U^-T columns."""
-    rows, count = columns.shape
-    operation = b"T" if transposed else b"N"
-    _trsm(b"R", b"L", operation, b"N", _integer(count), _integer(rows), _ONE, *_matrix(upper), *_matrix(columns))
+    if upper.dtype != columns.dtype:
+        raise TypeError("LAPACK needs one precision")
+    (rows, count), kernels, operation = columns.shape, _BY_TYPE[upper.dtype.char], b"T" if transposed else b"N"
+    kernels.trsm(
+        b"R", b"L", operation, b"N", _integer(count), _integer(rows), kernels.one, *_matrix(upper), *_matrix(columns)
+    )

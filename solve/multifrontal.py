@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import DTypeLike
 from scipy.sparse import csr_array
 
 from toothmesh.arrays import Floats, Indices
@@ -29,11 +30,12 @@ class Factor:
     dissection: Dissection
     panels: list[Floats]
     """For each front, its own rows of U."""
+    precision: DTypeLike
 
     def solve(self, forces: Floats) -> Floats:
         """Displacements under nodal forces (nodes, dim, load cases). Forces on held nodes go into the support."""
         numbering = self.dissection.numbering
-        x = np.zeros((self.dissection.unknowns + 1, forces.shape[2]))
+        x = np.zeros((self.dissection.unknowns + 1, forces.shape[2]), self.precision)
         x[numbering] = forces
         x[-1] = 0.0
         steps = [(front, panel) for front, panel in zip(self.dissection.fronts, self.panels, strict=True) if front.size]
@@ -45,7 +47,7 @@ class Factor:
             own = x[front.start : front.stop]
             own -= panel[:, front.size :] @ x[front.rows[front.size :]]
             substitute(panel[:, : front.size], own, transposed=False)
-        return x[numbering]
+        return x[numbering].astype(float)
 
     def compliances(self, row_sets: Sequence[csr_array]) -> Iterator[Floats]:
         """Where the sets load much the same unknowns, as a cycle's positions do, those are solved for just once."""
@@ -78,7 +80,7 @@ class Factor:
                 heapq.heappush(waiting, parent)
             updates = [(fronts[child], *pending.pop(child)) for child in front.children if child in pending]
             active = np.unique(np.concatenate([column[own], *(columns for _, columns, _ in updates)]))
-            work = np.zeros((len(front.rows), len(active)))
+            work = np.zeros((len(front.rows), len(active)), self.precision)
             work[unknown[own] - front.start, np.searchsorted(active, column[own])] = value[own]
             for child, columns, update in updates:
                 places = np.searchsorted(front.rows, child.rows[child.size :])
@@ -92,11 +94,13 @@ class Factor:
         return result
 
 
-def factorise(body: Body, dissection: Dissection) -> Factor:
-    storage, used = np.empty(dissection.factor_entries), 0
+def factorise(body: Body, dissection: Dissection, precision: DTypeLike = np.float64) -> Factor:
+    storage, used = np.empty(dissection.factor_entries, precision), 0
     panels: list[Floats] = []
     updates: dict[int, Floats] = {}
-    for index, (front, matrix) in enumerate(zip(dissection.fronts, _front_matrices(dissection), strict=True)):
+    for index, (front, matrix) in enumerate(
+        zip(dissection.fronts, _front_matrices(dissection, precision), strict=True)
+    ):
         if front.children:
             for top in range(0, len(matrix), _BAND):
                 matrix[top : top + _BAND, top:] = 0.0
@@ -112,10 +116,10 @@ def factorise(body: Body, dissection: Dissection) -> Factor:
         used += panel.size
         panels.append(panel)
         updates[index] = matrix[front.size :, front.size :]
-    return Factor(dissection, panels)
+    return Factor(dissection, panels, precision)
 
 
-def _front_matrices(dissection: Dissection) -> list[Floats]:
+def _front_matrices(dissection: Dissection, precision: DTypeLike) -> list[Floats]:
     """Views into two stacks, one for the tree's even levels and one for its odd. Fresh memory costs as much time as
     the arithmetic does."""
     fronts, sides = dissection.fronts, [0] * len(dissection.fronts)
@@ -128,7 +132,7 @@ def _front_matrices(dissection: Dissection) -> list[Floats]:
         peaks[side] = max(peaks[side], tops[side])
         if front.children:
             tops[1 - side] = starts[front.children[0]]
-    stacks = np.zeros(peaks[0]), np.zeros(peaks[1])
+    stacks = np.zeros(peaks[0], precision), np.zeros(peaks[1], precision)
     return [
         stacks[side][start : start + len(front.rows) ** 2].reshape(len(front.rows), len(front.rows))
         for front, side, start in zip(fronts, sides, starts, strict=True)

@@ -1,13 +1,18 @@
 """What is common to the solutions of every kind of pair."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import DTypeLike
 
 from toothmesh.arrays import Floats
+from toothmesh.errors import SolutionError
 from toothmesh.meshing.pair_mesh import PairMesh
 from toothmesh.solve.contact import Drive, Model, factorised
+from toothmesh.solve.cores import serial_blas
 from toothmesh.solve.coulomb import ContactForces
 from toothmesh.solve.elasticity import Body
 from toothmesh.solve.verify import Solution
@@ -48,8 +53,8 @@ class PairSolution(ABC):
         return float(self.solution.forces.normal.sum() * self.mesh.force_scale)
 
 
-def held_gears(mesh: PairMesh) -> Model:
-    """Each is held by its bore and its cut faces."""
+def on_held_gears(mesh: PairMesh, solve: Callable[[Model], list[Solution]]) -> list[Solution]:
+    """Each gear is held by its bore and its cut faces. A 3D model is tried in single precision first."""
 
     def held(gear: int) -> Body:
         body = mesh.bodies[gear]
@@ -58,7 +63,19 @@ def held_gears(mesh: PairMesh) -> Model:
         free[body.nodes_of("symmetry"), 2:] = False
         return Body(body, mesh.plan.loading.materials[gear], free)
 
-    return factorised((held(0), held(1)))
+    def attempt(precision: DTypeLike) -> list[Solution]:
+        model = factorised(bodies, precision)
+        try:
+            return solve(model)
+        finally:
+            model.factors.clear()
+
+    bodies = held(0), held(1)
+    with serial_blas():
+        if mesh.bodies[0].dimension == 3:
+            with suppress(SolutionError):
+                return attempt(np.float32)
+        return attempt(np.float64)
 
 
 def torque_on_pinion(mesh: PairMesh) -> Drive:

@@ -11,13 +11,13 @@ from toothmesh.geometry.pair import GearPair
 from toothmesh.geometry.statics import Loading, contact_modulus, hertz_line, rigid_statics
 from toothmesh.geometry.touch import Touch
 from toothmesh.meshing.spur_mesh import SpurMesh
-from toothmesh.solve.contact import Pairing, Position, pair_up
-from toothmesh.solve.cores import serial_blas
-from toothmesh.solve.coulomb import ContactForces, solve_sliding
+from toothmesh.solve.contact import Model, Pairing, Position, pair_up
+from toothmesh.solve.coulomb import solve_sliding
 from toothmesh.solve.interfaces import Interface, Turn
-from toothmesh.solve.pair_solution import PairSolution, held_gears, torque_on_pinion
+from toothmesh.solve.pair_solution import PairSolution, on_held_gears, torque_on_pinion
 from toothmesh.solve.rolling import roll
-from toothmesh.solve.verify import verified
+from toothmesh.solve.sliding import Sliding, solve_refined
+from toothmesh.solve.verify import Solution, verified
 
 # In half-widths of the patch, along the line of action.
 _HISTORY_STEP = 0.25
@@ -115,34 +115,35 @@ def history_rotations(pair: GearPair, loading: Loading) -> list[float]:
 def solve_positions(mesh: SpurMesh) -> list[SpurSolution]:
     """One solution for each of the plan's rotations; of a rolling history, only the last."""
     plan, steps = mesh.plan, range(len(mesh.plan.rotations))
-    with serial_blas():
-        model = held_gears(mesh)
-        pairings = pair_up(
-            model, [_position(mesh, step) for step in steps], torque_on_pinion(mesh), plan.loading.friction > 0
-        )
+    with_bracket = len(steps) == 1 and not plan.has_history and may_stick(plan.pair, plan.loading)
+
+    def solve(model: Model) -> list[Solution]:
+        positions = [_position(mesh, step) for step in steps]
+        pairings = pair_up(model, positions, torque_on_pinion(mesh), plan.loading.friction > 0)
         if plan.has_history:
-            last, rolled = roll(pairings[0], _sliding(mesh, pairings[0], 0), pairings[1:], plan.loading.friction)
-            steps, pairings, forces = steps[-1:], [last], [rolled]
-        else:
-            forces = [_sliding(mesh, pairing, step) for step, pairing in enumerate(pairings)]
-        bracket: tuple[ContactForces, ...] = ()
-        if len(plan.rotations) == 1 and not plan.has_history and may_stick(plan.pair, plan.loading):
-            bracket = tuple(_sliding(mesh, pairings[0], 0, sign) for sign in (-1, 1))
-        solutions = verified(pairings, forces)
-    model.factors.clear()
+            start = solve_sliding(pairings[0].problem, *_sliding(mesh, pairings[0], 0)[1:])
+            last, rolled = roll(pairings[0], start, pairings[1:], plan.loading.friction)
+            return verified([last], [rolled])
+        either_way = [_sliding(mesh, pairings[0], 0, sign) for sign in (-1, 1) if with_bracket]
+        return solve_refined([*(_sliding(mesh, pairings[step], step) for step in steps), *either_way])
+
+    solutions = on_held_gears(mesh, solve)
+    if with_bracket:
+        return [SpurSolution(mesh, solutions[0], 0, bracket=tuple(other.forces for other in solutions[1:]))]
     return [
-        SpurSolution(mesh, solution, step, bracket=bracket) for step, solution in zip(steps, solutions, strict=True)
+        SpurSolution(mesh, solution, step) for step, solution in zip(steps[-len(solutions) :], solutions, strict=True)
     ]
 
 
-def _sliding(mesh: SpurMesh, pairing: Pairing, step: int, main_sign: int | None = None) -> ContactForces:
+def _sliding(mesh: SpurMesh, pairing: Pairing, step: int, main_sign: int | None = None) -> Sliding:
     """`main_sign` sets pair 0's direction of sliding, in place of its position."""
     plan = mesh.plan
     signs = {k: plan.pair.sliding_sign(plan.rotations[step] + k * plan.pair.pitch_angle) for k in plan.touches(step)}
     if main_sign is not None:
         signs[0] = main_sign
-    ratio = plan.loading.friction * pairing.per_node(list(signs.values()))
-    return solve_sliding(pairing.problem, ratio, _inside_patch(mesh, pairing, step))
+    return Sliding(
+        pairing, plan.loading.friction * pairing.per_node(list(signs.values())), _inside_patch(mesh, pairing, step)
+    )
 
 
 def _position(mesh: SpurMesh, step: int) -> Position:

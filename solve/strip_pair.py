@@ -6,12 +6,11 @@ import numpy as np
 
 from toothmesh.arrays import Floats, in_space
 from toothmesh.meshing.strip_mesh import StripMesh
-from toothmesh.solve.contact import Position, pair_up
-from toothmesh.solve.cores import serial_blas
-from toothmesh.solve.coulomb import solve_sliding
+from toothmesh.solve.contact import Model, Position, pair_up
 from toothmesh.solve.interfaces import MatchedInterface, Turn
-from toothmesh.solve.pair_solution import PairSolution, held_gears, torque_on_pinion
-from toothmesh.solve.verify import verified
+from toothmesh.solve.pair_solution import PairSolution, on_held_gears, torque_on_pinion
+from toothmesh.solve.sliding import Sliding, solve_refined
+from toothmesh.solve.verify import Solution
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,13 +44,13 @@ def solve_strips(mesh: StripMesh) -> StripSolution:
         for index, match in mesh.matches.items()
     ]
     first, second = (Turn(centre=in_space(sector.placement.centre)) for sector in mesh.sectors)
-    with serial_blas():
-        model = held_gears(mesh)
+    slides = np.concatenate([interface.tangents.any(axis=-1).ravel() for interface in interfaces])
+
+    def solve(model: Model) -> list[Solution]:
         (pairing,) = pair_up(model, [Position(interfaces, (first, second))], torque_on_pinion(mesh), friction > 0)
-        slides = np.concatenate([interface.tangents.any(axis=-1).ravel() for interface in interfaces])
-        (solution,) = verified([pairing], [solve_sliding(pairing.problem, friction * slides)])
-    model.factors.clear()
-    return StripSolution(mesh, solution)
+        return solve_refined([Sliding(pairing, friction * slides)])
+
+    return StripSolution(mesh, on_held_gears(mesh, solve)[0])
 
 
 def _sliding(mesh: StripMesh, index: int) -> tuple[Floats, Floats]:

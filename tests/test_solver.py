@@ -188,7 +188,9 @@ def test_steady_rolling_gives_carters_traction():
             f[np.abs(along[f[:, 2]]) < reach * HALF_WIDTH]
             for f, along, reach in zip(faces, x, (1.25, 1.45), strict=True)
         )
-        return pair_up(model, [Position([Interface(near, 0, UP[:2], ALONG[:2])], turns)], Drive(LINE_LOAD, shift=UP), True)[0]
+        return pair_up(
+            model, [Position([Interface(near, 0, UP[:2], ALONG[:2])], turns)], Drive(LINE_LOAD, shift=UP), True
+        )[0]
 
     first, *later = (at(remaining) for remaining in np.linspace(travel, 0, steps + 1))
     last, forces = roll(first, solve_sliding(first.problem, first.per_node([0])), later, friction)

@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 _TABLE = "cycle.csv"
 # The inserts of both gears together, in elements along the flank. More in one 3D mesh costs memory, and saves no time.
-_COLUMNS_IN_3D = 170
+_COLUMNS_IN_3D = 230
 
 
 def cycle(
