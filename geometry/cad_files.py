@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from toothmesh.arrays import Floats
-from toothmesh.errors import SolutionError
+from toothmesh.errors import InputError, SolutionError
 from toothmesh.geometry.solids import SectorSolid, cq, distances_to_faces, placed
 
 # In modules: how far a flank node may lie from the solid.
@@ -21,7 +21,15 @@ def step_file(solids: Sequence[SectorSolid]) -> bytes:
     # OpenCASCADE writes only to files.
     with tempfile.TemporaryDirectory() as folder:
         assembly.export(str(path := Path(folder, "gears.step")))
-        return path.read_bytes()
+        step = path.read_bytes() if path.exists() else b""
+    # OpenCASCADE raises nothing when the disk fills.
+    if not step.rstrip().endswith(b"END-ISO-10303-21;"):
+        raise InputError(
+            "TMPDIR",
+            f"the STEP file could not be written in {tempfile.gettempdir()}",
+            "Choose a folder with free space",
+        )
+    return step
 
 
 def checked_step(solids: Sequence[SectorSolid], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:

@@ -9,9 +9,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, cross, dot, length, polar, rotate
+from toothmesh.errors import InputError
 from toothmesh.geometry.gear import Gear
 from toothmesh.geometry.sector import Sector
 from toothmesh.geometry.tooth import Tooth
+
+MOST_TRIANGLES = 10_000_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -112,6 +115,12 @@ def closed_surface(sector: Sector, tolerance: float) -> tuple[Floats, Indices]:
     polygon = section_polygon(sector, tolerance if is_prism else 0.4 * tolerance)
     levels = gear.lead.breaks if is_prism else _levels(gear, polygon, tolerance)
     count = len(polygon.points)
+    if (triangles := 2 * count * len(levels)) > MOST_TRIANGLES:
+        raise InputError(
+            "--chord-tolerance",
+            f"the {sector.name}'s STL would have {triangles:,} triangles, and the limit is {MOST_TRIANGLES:,}",
+            f"Use {1.2 * tolerance * triangles / MOST_TRIANGLES:.2g} mm or more",
+        )
     points = np.column_stack([np.tile(polygon.points, (len(levels), 1)), np.repeat(levels, count)])
     start = np.concatenate(polygon.loops) + count * np.arange(len(levels) - 1)[:, None]
     end = np.concatenate([np.roll(loop, -1) for loop in polygon.loops]) + count * np.arange(len(levels) - 1)[:, None]

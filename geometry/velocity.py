@@ -78,12 +78,13 @@ class Synthesis:
         rack = reach - np.column_stack([0 * time, first * time])
         return Profiles(time, np.degrees(angle), distance, reach + (first, 0), pinion, wheel, rack, speed, curvature)
 
-    def rack_flank(self, times: Floats, module: float) -> RackFlank:
-        """The rack that cuts gear 1, between ascending times."""
-        curves = self.at(times[::-1])
-        angle = np.radians(curves.pressure_angle)
-        height, offset = curves.rack.T / module
-        return RackFlank.through(height, offset, np.tan(angle), curves.curvature[2] * module / np.cos(angle) ** 3)
+
+def rack_of(synthesis: Synthesis, times: Floats, module: float) -> RackFlank:
+    """The rack that cuts gear 1, between ascending times."""
+    curves = synthesis.at(times[::-1])
+    angle = np.radians(curves.pressure_angle)
+    height, offset = curves.rack.T / module
+    return RackFlank.through(height, offset, np.tan(angle), curves.curvature[2] * module / np.cos(angle) ** 3)
 
 
 def synthesise(

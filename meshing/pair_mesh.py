@@ -5,12 +5,9 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from toothmesh.arrays import Indices
-from toothmesh.errors import InputError
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.mesh import BodyMesh
 from toothmesh.meshing.plan import Plan
-
-MOST_NODES = 400_000
 
 
 class ContactSurfaces(NamedTuple):
@@ -38,12 +35,3 @@ class PairMesh(ABC):
     @abstractmethod
     def contact_surfaces(self) -> dict[int, ContactSurfaces]:
         """By tooth pair, at the plan's last rotation."""
-
-
-def refuse_oversize(nodes: int) -> None:
-    if nodes > MOST_NODES:
-        raise InputError(
-            "mesh",
-            f"it would have {nodes:,} nodes, and the limit is {MOST_NODES:,}",
-            "Reduce mesh.elements_across_patch or mesh.refinement, or raise mesh.element_size",
-        )

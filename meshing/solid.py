@@ -23,8 +23,8 @@ from toothmesh.meshing.gmsh_session import gmsh_model
 from toothmesh.meshing.groups import with_boundary_groups
 from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import BodyMesh, boundary_facets
-from toothmesh.meshing.pair_mesh import refuse_oversize
 from toothmesh.meshing.shapes import jacobian_ratio
+from toothmesh.meshing.size_limit import refuse_oversize, refuse_tetrahedra
 from toothmesh.meshing.sizing import SizeField, background_sizes
 from toothmesh.meshing.spur_mesh import SpurMesh, in_position
 from toothmesh.meshing.spur_plan import SpurPlan
@@ -39,7 +39,6 @@ _BESIDE_INSERT = 0.16
 _LONGEST_LAYER = 0.4
 _ATTEMPTS = 4
 _LEAST_JACOBIAN_RATIO = 0.02
-_NODES_PER_MODULE_OF_FACE = 5000
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +58,7 @@ def mesh_solids(plan: SpurPlan, solids: tuple[SectorSolid, SectorSolid]) -> Spur
     symmetric = plan.settings.symmetric and all(solid.is_symmetric for solid in solids)
     widths = sectors[0].gear.face_width, sectors[1].gear.face_width
     meshed_width = sum(widths) / plan.pair.module / (2 if symmetric else 1)
-    refuse_oversize(round(_NODES_PER_MODULE_OF_FACE * meshed_width * refinement**2))
+    refuse_tetrahedra(plan.settings, meshed_width)
     largest = min(_LONGEST_LAYER * plan.pair.module, min(widths) / 10) / refinement
     # The cells beside an insert are as large as its layers are long, which can be too large for a fillet there.
     for shortening in (1.0, 0.5, 0.25):

@@ -9,8 +9,9 @@ from toothmesh.geometry.sector import Sector
 from toothmesh.geometry.touch import Touch, teeth_of
 from toothmesh.meshing.layers import LAYER_GROWTH, plan_layers
 from toothmesh.meshing.mesh import BodyMesh
-from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh, refuse_oversize
+from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh
 from toothmesh.meshing.section import mesh_section
+from toothmesh.meshing.size_limit import refuse_hexahedra, refuse_oversize
 from toothmesh.meshing.spur_plan import SpurPlan
 from toothmesh.meshing.swept import sweep
 
@@ -59,6 +60,8 @@ def in_position(plan: SpurPlan, sectors: tuple[Sector, Sector], straight: Sequen
 def mesh_swept(plan: SpurPlan) -> SpurMesh:
     """Sections by gmsh; in 3D, swept along the face."""
     sectors, settings = plan.sectors(), plan.settings
+    if settings.three_dimensional:
+        refuse_hexahedra(settings, 1, 2 * plan.main_half_width / plan.element_size(0))
     bodies = [mesh_section(sector, settings.refinement) for sector in sectors]
     if settings.three_dimensional:
         width = plan.pair.common_width

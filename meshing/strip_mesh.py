@@ -11,9 +11,10 @@ from toothmesh.geometry.touch import teeth_of
 from toothmesh.meshing.crown import CrownGrid, crown_grid
 from toothmesh.meshing.layers import with_middles
 from toothmesh.meshing.mesh import BodyMesh, boundary_facets, grid_cells
-from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh, refuse_oversize
+from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh
 from toothmesh.meshing.section import grid_nodes, section_meshes
 from toothmesh.meshing.shapes import jacobian_ratio
+from toothmesh.meshing.size_limit import refuse_oversize
 from toothmesh.meshing.strip_layout import Match, lay_out
 from toothmesh.meshing.strip_plan import StripPlan
 from toothmesh.meshing.swept import sweep
@@ -69,7 +70,7 @@ def mesh_strips(plan: StripPlan) -> StripMesh:
     in_crowns = sum(tooth.z.size * tooth.grid.shape[1] for own in teeth for tooth in own.values())
     # Each tooth's rim and fillets add about this much, which is known exactly only once gmsh has run.
     in_rims = sum(len(sector.teeth) * count for sector, count in zip(sectors, planes, strict=True))
-    refuse_oversize(round(in_crowns + 100 * in_rims * plan.settings.refinement**1.5))
+    refuse_oversize(in_crowns + 100 * in_rims * plan.settings.refinement**1.5, is_estimate=True)
     (pinion, on_pinion), (wheel, on_wheel) = (_valid_body(plan, *both) for both in zip(sectors, teeth, strict=True))
     refuse_oversize(len(pinion.points) + len(wheel.points))
     crowns = {k: on_pinion[teeth_of(k)[0]] for k in matches}, {k: on_wheel[teeth_of(k)[1]] for k in matches}

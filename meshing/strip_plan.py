@@ -16,6 +16,7 @@ from toothmesh.geometry.statics import Loading, contact_modulus, rigid_statics
 from toothmesh.geometry.touch import LOCAL_STIFFNESS, PAIR_STIFFNESS, furthest_off_path, teeth_of
 from toothmesh.geometry.valley import Valley, trace_valley
 from toothmesh.meshing.plan import LEAST_SHARE, REACH, MainPatch, MeshSettings, Plan, check_patch
+from toothmesh.meshing.size_limit import refuse_hexahedra
 
 _PLANES = 97
 # Over the approach that springs give: the gap up to which a strip runs, and up to which the valley is surveyed.
@@ -184,6 +185,8 @@ class StripPlan(Plan):
 
 
 def plan_strips(pair: Pair, loading: Loading, settings: MeshSettings) -> StripPlan:
+    loaded_pairs = 1 if loading.single_pair else pair.contact_ratio + pair.overlap_ratio
+    refuse_hexahedra(settings, loaded_pairs, settings.elements_across_patch or 8)
     # This refuses a pair that friction locks.
     rigid_statics(pair, replace(loading, rotation=float(np.clip(loading.rotation, *pair.path_ends))))
     indices = [0] if loading.single_pair else pair.pairs_within(loading.rotation, furthest_off_path(pair))

@@ -42,13 +42,13 @@ def held(mesh, nodes, material=STEEL):
     return Body(mesh, material, np.broadcast_to(~nodes[:, None], mesh.points.shape).copy())
 
 
-def roller(radius, size, span, side):
+def roller(radius, size, span, side, reach=None):
     """A deep block with a cylindrical face through the origin, under (side -1) or over (+1) the x axis.
 
     Returns the body, held on its far side, and the facets within `span` (low x, high x) of its face.
     """
     far = np.cumsum(size * 1.45 ** np.arange(1, 40))
-    far = far[far < 0.3 * radius]
+    far = far[far < (reach or 0.3 * radius)]
     fine = np.linspace(*span, round((span[1] - span[0]) / size) + 1)
     x = np.concatenate([span[0] - far[::-1], fine, span[1] + far])
     depth = np.concatenate([[0, size], size + far])

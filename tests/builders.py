@@ -1,5 +1,7 @@
 """Shortcuts from a case to the stage that a test looks at."""
 
+from pathlib import Path
+
 import numpy as np
 
 import toothmesh
@@ -48,3 +50,7 @@ def conical(name, **keys):
     case = {"pair": pair, "conical": cone, "material": {"youngs_modulus": 210000}, "load": {"torque": torque}}
     section = toothmesh.Case.model_fields["pair"].annotation.model_fields
     return toothmesh.load_case(case, {f"{'pair' if k in section else 'conical'}.{k}": v for k, v in keys.items()})
+
+
+def contents(folder):
+    return {str(path): path.read_bytes() for path in Path(folder).rglob("*") if path.is_file()}

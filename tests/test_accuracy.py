@@ -1,12 +1,15 @@
 """Whole runs at default settings, against Hertz, statics and an independent finite element model."""
 
+import functools
+import json
 import math
 
 import numpy as np
 import pytest
+from audit import outcome
 from builders import design, spur
 from pytest import approx
-from random_pairs import random_case
+from random_pairs import KINDS, random_case, random_of_kind
 from scipy.interpolate import CubicSpline
 
 import toothmesh
@@ -256,6 +259,42 @@ def test_similar_pairs_have_equal_stresses(plane, scale):
     assert scaled.stress.root == approx(original.stress.root, rel=1e-6)
 
 
+@pytest.mark.parametrize("module", [0.2, 50])
+@pytest.mark.parametrize("kind", ["helical", "internal", "conical", "other-profile"])
+def test_every_kind_scales_with_size_and_load(kind, module):
+    def solved(size, stiffer):
+        case = random_of_kind(kind, 0)
+        scale, pair = size / case["pair"]["module"], case["pair"]
+        keys = {
+            f"pair.{key}": (scale * np.array(pair[key])).tolist()
+            for key in ("module", "face_width", "backlash")
+            if key in pair
+        }
+        keys |= {"load.torque": stiffer * case["load"]["torque"] * scale**3, "material.youngs_modulus": stiffer * 2e5}
+        return _run(
+            json.dumps(
+                toothmesh.load_case(case, keys | {"mesh.elements_across_patch": 4, "mesh.refinement": 0.5}).to_dict()
+            )
+        )
+
+    original, scaled = solved(1, 1), solved(module, 3)
+    assert scaled.contact.pressure == approx(3 * original.contact.pressure, rel=1e-5)
+    assert np.divide(scaled.stress.root, original.stress.root) == approx(3, rel=1e-5)
+    assert scaled.contact.transmission_error == approx(module * original.contact.transmission_error, rel=1e-5)
+
+
+@functools.cache
+def _run(case):
+    return toothmesh.run(json.loads(case))
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_random_pair_of_every_kind_is_solved_soundly_or_refused_truly(kind):
+    for seed in (0, 1):
+        verdict, note = outcome(random_of_kind(kind, seed))
+        assert verdict in ("solved", "refused"), note
+
+
 def test_random_pairs_solve_or_are_refused():
     solved = 0
     for seed in [*range(200, 240), 451]:
@@ -268,3 +307,9 @@ def test_random_pairs_solve_or_are_refused():
         if result.contact.pressure and result.case.profile.kind == "involute":
             assert result.contact.pressure == approx(result.hertz.pressure, rel=0.02)
     assert solved > 33
+
+
+def test_a_model_that_single_precision_cannot_settle_is_solved_in_double(solved, monkeypatch):
+    refined = solved("fzg-c").contact
+    monkeypatch.setattr("toothmesh.solve.sliding._SETTLED", 0.0)
+    assert toothmesh.run("fzg-c").contact.pressure == approx(refined.pressure, rel=1e-8)

@@ -134,5 +134,5 @@ def test_a_helical_cycle_is_quieter_than_a_spur_one_and_has_its_files(tmp_path):
 
 def test_too_large_a_model_is_refused_before_gmsh_starts(monkeypatch):
     monkeypatch.setattr("toothmesh.meshing.section.gmsh_model", None)
-    with pytest.raises(toothmesh.InputError, match=r"would have [\d,]+ nodes.*Reduce mesh.elements_across_patch"):
+    with pytest.raises(toothmesh.InputError, match=r"would have about [\d,]+ nodes.*Reduce mesh.elements_across_patch"):
         toothmesh.run(toothmesh.load_case("helical", {"mesh.refinement": 3}))

@@ -2,11 +2,13 @@
 
 import ast
 import re
+import shlex
 from pathlib import Path
 
 import pytest
 
 import toothmesh
+from toothmesh.cli import main
 
 ROOT = Path(__file__).parent.parent
 LAYERS = ["geometry", "meshing", "solve", "postproc"]
@@ -22,11 +24,38 @@ def test_imports_point_one_way(layer):
     assert used <= SHARED | set(LAYERS[: LAYERS.index(layer) + 1])
 
 
-@pytest.mark.parametrize("example", re.findall(r"```python\n(.*?)```", MANUAL, re.DOTALL), ids=len)
+def examples(language):
+    return re.findall(rf"```{language}\n(.*?)```", MANUAL, re.DOTALL)
+
+
+@pytest.mark.parametrize("example", examples("python"), ids=len)
 def test_python_examples_run(example, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(example, {"__name__": "__main__"})
     assert re.match(r"\d", capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("example", examples("sh"), ids=lambda example: "-".join(example.split()[1:3]))
+def test_command_examples_run(example, capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for line in example.splitlines():
+        program, *arguments = shlex.split(line)
+        assert program == "toothmesh" and main(arguments) == 0 and capsys.readouterr().out
+
+
+@pytest.mark.parametrize("example", examples("toml"), ids=len)
+def test_case_examples_describe_gears(example, tmp_path):
+    toothmesh.export("reference", tmp_path, "csv")
+    (tmp_path / "case.toml").write_text(example, encoding="utf-8")
+    assert toothmesh.describe(tmp_path / "case.toml").geometry.contact_ratio > 1
+
+
+def test_links_lead_somewhere():
+    for page in (*ROOT.glob("*.md"), *(ROOT / "docs").glob("*.md")):
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+            assert (path := page.parent / target if target else page).exists()
+            if anchor:
+                assert f"# {anchor.replace('-', ' ')}\n" in path.read_text("utf-8").lower().replace("-", " ")
 
 
 def test_every_case_key_is_in_the_manual():

@@ -24,6 +24,7 @@ from toothmesh.solve.dissection import dissect
 from toothmesh.solve.elasticity import skfem_mesh
 from toothmesh.solve.multifrontal import factorise
 from toothmesh.solve.rolling import roll
+from toothmesh.solve.sliding import Sliding, solve_refined
 
 CELL_TYPES = ["quad9", "hexahedron27", "tetra10"]
 UP, ALONG = np.array([0.0, 1.0, 0.0]), np.array([1.0, 0.0, 0.0])
@@ -199,3 +200,55 @@ def test_steady_rolling_gives_carters_traction():
     assert forces.tangential.sum() == approx(0.75 * friction * LINE_LOAD, rel=0.02)
     # Steps of a / 12 smear the edge of the stick zone by about that much.
     assert np.abs(forces.tangential - shear * areas).sum() < 0.06 * (shear @ areas)
+
+
+def test_the_nafems_roller():
+    """A steel cylinder of radius 50 on aluminium, under 35,000 N/mm: Hertz gives 3585.4 MPa over +-6.2146 mm."""
+    (lower, lower_face), (upper, upper_face) = (
+        roller(50, 0.5, (-8, 8), -1, reach=35),
+        roller(1e7, 0.5, (-8, 8), 1, reach=150),
+    )
+    bodies = replace(lower, material=Material(210000, 0.3)), replace(upper, material=Material(70000, 0.3))
+    interface = Interface((lower_face, upper_face), 0, UP[:2], ALONG[:2])
+    (pairing,) = pair_up(factorised(bodies), [Position([interface])], Drive(35000, shift=UP), with_friction=False)
+    force = verified(pairing, solve_sliding(pairing.problem, pairing.per_node([0]))).forces.normal
+    x = lower.mesh.points[pairing.couplings[0].nodes, 0]
+    assert (force / pairing.couplings[0].areas).max() == approx(3585.4, rel=0.02)
+    assert 2 * math.sqrt(force @ x**2 / force.sum()) == approx(6.2146, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("radii", "axes", "peak"), [((10, 10), (0.40466, 0.40466), 2915.8), ((10, 100), (0.2624, 1.1806), 1541.2)]
+)
+def test_a_sphere_and_an_ellipsoid_on_a_flat(radii, axes, peak):
+    """A quarter of each steel body, under 1000 N in all."""
+    far = np.append(np.linspace(0, 1.2, 8), [1.6, 2.8, 6, 18])
+    depth = min(axes) * np.array([0, 0.3, 1, 3, 10, 40])
+    bodies, faces = [], []
+    for side, y in ((-1, -depth[::-1]), (1, depth)):
+        mesh = block(axes[0] * far, y, axes[1] * far)
+        x, y, z = mesh.points.T.copy()
+        faces.append(facets_where(mesh, (y == 0) & (x < 1.21 * axes[0]) & (z < 1.21 * axes[1])))
+        mesh.points[:, 1] += (
+            side * (x**2 / radii[0] + z**2 / radii[1]) / 4 * (x < 1.61 * axes[0]) * (z < 1.61 * axes[1]) * (y == 0)
+        )
+        bodies.append(held(mesh, np.abs(y) == depth[-1]))
+        bodies[-1].free[x == 0, 0] = bodies[-1].free[z == 0, 2] = False
+    position = Position([Interface(tuple(faces), 0, UP, ALONG)])
+    (pairing,) = pair_up(factorised(tuple(bodies)), [position], Drive(250, shift=UP), with_friction=False)
+    force = solve_sliding(pairing.problem, pairing.per_node([0])).normal
+    places = bodies[0].mesh.points[pairing.couplings[0].nodes][:, ::2]
+    assert (force / pairing.couplings[0].areas).max() == approx(peak, rel=0.01)
+    assert np.sqrt(5 * force @ places**2 / 250) == approx(axes, rel=0.01)
+
+
+def test_single_precision_is_refined_to_the_double_precision_answer_or_given_up():
+    bodies = pressed_blocks("hexahedron27", 0).model.bodies
+    interfaces = pressed_blocks("hexahedron27", 0).interfaces
+    (pairing,) = pair_up(factorised(bodies, np.float32), [Position(interfaces)], Drive(1e5, shift=UP), False)
+    case = Sliding(pairing, pairing.per_node([0]))
+    assert solve_refined([case])[0].forces.normal / pairing.couplings[0].areas == approx(1e5, rel=1e-7)
+    for panel in pairing.model.factors[0].panels:
+        panel *= 0.6
+    with pytest.raises(SolutionError, match="too rough"):
+        solve_refined([case])

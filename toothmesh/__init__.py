@@ -29,6 +29,7 @@ if TYPE_CHECKING:
         RunResult,
         SweepResult,
     )
+    from toothmesh.result_file import load_result
     from toothmesh.run_job import run
     from toothmesh.stopwatch import Stage
     from toothmesh.sweep_job import sweep
@@ -55,6 +56,7 @@ __all__ = [
     "existence_map",
     "export",
     "load_case",
+    "load_result",
     "optimise",
     "run",
     "sweep",
@@ -81,6 +83,7 @@ _HOMES = {
     "existence_map": "map_job",
     "export": "export_job",
     "load_case": "case_file",
+    "load_result": "result_file",
     "optimise": "optimise_job",
     "run": "run_job",
     "sweep": "sweep_job",

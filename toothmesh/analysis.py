@@ -8,6 +8,7 @@ from toothmesh.design import Design
 from toothmesh.errors import InputError, SolutionError
 from toothmesh.geometry.pair import GearPair
 from toothmesh.meshing.plan import MeshSettings, Plan
+from toothmesh.meshing.size_limit import refuse_tetrahedra
 from toothmesh.meshing.spur_mesh import SpurMesh, mesh_swept
 from toothmesh.meshing.spur_plan import SpurPlan, plan_inserts
 from toothmesh.meshing.strip_mesh import mesh_strips
@@ -63,6 +64,8 @@ def build_mesh(
     if not plan.settings.from_solid:
         with stopwatch.stage("mesh"):
             return mesh_swept(plan), ()
+    # Half the face at least, and known before CadQuery is loaded.
+    refuse_tetrahedra(plan.settings, plan.pair.common_width / plan.pair.module)
     with stopwatch.stage("cad"):
         from toothmesh.geometry.solids import build_solid
         from toothmesh.meshing.solid import mesh_solids

@@ -1,6 +1,5 @@
 """Reads cases from files, shipped names and dictionaries, and words what is wrong with them."""
 
-import codecs
 import difflib
 import json
 import os
@@ -17,8 +16,8 @@ from toothmesh.case import Case, Refusal, Section, canonical_key
 from toothmesh.cases import case_names, case_text
 from toothmesh.errors import InputError
 from toothmesh.point_file import parse_columns
+from toothmesh.text_file import read_typed
 
-LARGEST_FILE = 1_000_000
 _COLUMNS = {"points": ("x", "y"), "speeds": ("t", "v")}
 _GEARS = ("pinion", "wheel")
 
@@ -65,7 +64,7 @@ def _with_tables(data: dict[str, Any], folder: Path) -> dict[str, Any]:
             continue
         if isinstance(value, str | os.PathLike):
             path = str(folder / value)
-            value = parse_columns(read_text(path, f"profile.{key} is relative to the case file"), path, _COLUMNS[key])
+            value = parse_columns(read_typed(path, f"profile.{key} is relative to the case file"), path, _COLUMNS[key])
         elif callable(value):
             value = [(time, float(value(time))) for time in (step / 200 for step in range(-200, 201))]
         elif hasattr(value, "tolist"):
@@ -152,31 +151,7 @@ def _read(source: str) -> tuple[str, str]:
     """The text of a case, and what to call it in messages."""
     if source in case_names() and not Path(source).is_file():
         return case_text(source), source
-    return read_text(source, f"Give a case file, or one of {', '.join(case_names())}"), source
-
-
-def read_text(source: str, if_missing: str) -> str:
-    """A small text file, however it was saved."""
-    try:
-        with open(source, "rb") as file:
-            raw = file.read(LARGEST_FILE + 1)
-    except FileNotFoundError:
-        raise InputError(source, "there is no such file", if_missing) from None
-    except (OSError, ValueError) as error:
-        reason = getattr(error, "strerror", None) or error
-        raise InputError(source, f"it cannot be read ({reason})", "Give a file that you can read") from None
-    if len(raw) > LARGEST_FILE:
-        raise InputError(source, "it is larger than 1 MB, which is the limit", "Check that this is the right file")
-    return re.sub(r"\r\n?", "\n", _decode(raw)).replace("\N{NO-BREAK SPACE}", " ")
-
-
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+    return read_typed(source, f"Give a case file, or one of {', '.join(case_names())}"), source
 
 
 def _parse(text: str, name: str) -> dict[str, Any]:

@@ -286,7 +286,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         say(f"Error: {error}")
         return 2 if isinstance(error, InputError) else 3 if isinstance(error, SolutionError) else 1
     except MemoryError:
-        say("Error: out of memory. Reduce mesh.elements_across_patch or mesh.refinement.")
+        say("Error: out of memory. Reduce mesh.elements_across_patch or mesh.refinement, or raise --chord-tolerance.")
         return 3
     return 0
 

@@ -138,7 +138,7 @@ def design_from(case: Case) -> Design:
 def _refuse_spur_keys(case: Case) -> None:
     reliefs = ["tip_relief", "root_relief", "profile_crowning"] if case.is_conical else []
     spur_keys = {
-        "mesh": ["model", "source"],
+        "mesh": ["model", "source", "symmetry"],
         "load": ["rolling_history"],
         "channels": ["count", "diameter", "distributor_angle"],
         "probes": ["stations", "leshenko_formula"],

@@ -10,9 +10,9 @@ from toothmesh.analysis import analyse, first_plan
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.errors import InputError
-from toothmesh.geometry.channels import Channels
 from toothmesh.geometry.gear import GEAR_NAMES
 from toothmesh.geometry.sector import Sector, centred_teeth
+from toothmesh.geometry.step_title import titled
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.deck import Deck, sliding_roll
 from toothmesh.postproc.evaluation import evaluate
@@ -88,7 +88,7 @@ def export(
                 if mesh.plan.loading.friction and not roll:
                     warnings.append("The deck does not roll these gears into sliding, so its flanks mostly stick.")
         with stopwatch.stage("cad"):
-            _write_shapes(folder, chosen, sectors, tolerance, reshape, design.channels)
+            _write_shapes(folder, chosen, sectors, tolerance, reshape, design)
         result = ExportResult(
             case=design.case,
             warnings=warnings,
@@ -106,8 +106,9 @@ def _write_shapes(
     sectors: Sequence[Sector],
     tolerance: float,
     reshape: "Reshape | None",
-    channels: Channels | None,
+    design: Design,
 ) -> None:
+    channels = design.channels
     if "step" in chosen:
         from toothmesh.geometry.cad_files import step_file
         from toothmesh.geometry.solids import build_solid, drilled
@@ -115,7 +116,7 @@ def _write_shapes(
         solids = [build_solid(replace(sector, inserts={}) if channels else sector, reshape) for sector in sectors]
         if channels:
             solids[0] = drilled(solids[0], channels)
-        (folder / _FILES["step"][0]).write_bytes(step_file(solids))
+        (folder / _FILES["step"][0]).write_bytes(titled(step_file(solids), design.case.name))
     if "stl" in chosen:
         for name, sector in zip(_FILES["stl"], sectors, strict=True):
             write_stl(folder / name, sector, tolerance)

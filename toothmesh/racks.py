@@ -13,7 +13,7 @@ from toothmesh.geometry.evolute import exact_evolute, tabulated_evolute
 from toothmesh.geometry.fitting import Fit, fit_pinion, fit_rack
 from toothmesh.geometry.rack import Rack, largest_tip_radius, make_rack
 from toothmesh.geometry.rack_flank import RackFlank
-from toothmesh.geometry.velocity import Law, Synthesis, synthesise
+from toothmesh.geometry.velocity import Law, Synthesis, rack_of, synthesise
 
 _CLEARANCE = 0.25
 _ROOT_RADIUS = 0.38
@@ -210,7 +210,7 @@ def _velocity(case: Case, profile: ProfileSection) -> Tools:
         needed = curves.time[np.argmax(reached >= addendum)]
         ends.append(needed + math.copysign(min(0.1 * abs(needed), abs(curves.time[-1] - needed) / 2), curves.time[-1]))
     times = np.concatenate([np.linspace(ends[0], 0, 25)[:-1], np.linspace(0, ends[1], 25)])
-    return Tools(profile, synthesis.rack_flank(times, stretch * pair.module).taller(stretch), synthesis=synthesis)
+    return Tools(profile, rack_of(synthesis, times, stretch * pair.module).taller(stretch), synthesis=synthesis)
 
 
 def _points(case: Case, profile: ProfileSection) -> Tools:

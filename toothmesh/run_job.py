@@ -12,6 +12,7 @@ from toothmesh.arrays import Floats
 from toothmesh.case_file import CaseSource, load_case
 from toothmesh.design import Design, design_from
 from toothmesh.geometry.cad_process import CadJob
+from toothmesh.geometry.step_title import titled
 from toothmesh.meshing.pair_mesh import PairMesh
 from toothmesh.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.evaluation import Evaluation, evaluate
@@ -62,7 +63,7 @@ def run(
             with stopwatch.stage("cad"):
                 step, deviation = _checked_step(analysis, cad, reshape)
             if folder:
-                (folder / _STEP).write_bytes(step)
+                (folder / _STEP).write_bytes(titled(step, design.case.name))
         probes = solve_probes(design, evaluation, stopwatch, reshape)
         result = run_result(design, evaluation, stopwatch, deviation).model_copy(update={"probes": probes})
         if folder:

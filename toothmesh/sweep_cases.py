@@ -13,8 +13,9 @@ from itertools import product
 from typing import Any
 
 from toothmesh.case import Case
-from toothmesh.case_file import known_key, read_text, typed_value
+from toothmesh.case_file import known_key, typed_value
 from toothmesh.errors import InputError
+from toothmesh.text_file import read_typed
 
 MOST_CASES = 10_000
 _NOTE, _NOTES = "note", r"(?i)(note|remark|comment)s?"
@@ -72,7 +73,7 @@ def sweep_name(case: Case, command: str, cases: Sequence[Variation]) -> str:
 
 def read_table(path: str) -> list[Variation]:
     """The header is the first line that names a case key. An empty cell keeps the case's own value."""
-    lines = read_text(path, "Give a CSV file whose header holds case keys").split("\n")
+    lines = read_typed(path, "Give a CSV file whose header holds case keys").split("\n")
     for number, line in enumerate(lines):
         delimiter = max(";\t,|", key=line.count) if re.search("[;\t,|]", line) else ";"
         if any(map(_is_key, re.split(r'["]?\s*[;\t,|]\s*["]?|"', line))):

@@ -1,0 +1,44 @@
+"""A helical and a conical position at default settings: toothmesh beside CalculiX on our exported deck.
+
+Run `python benchmarks/spatial.py [CASE ...]`. It needs Linux and `ccx`, and takes about half an hour.
+"""
+
+import json
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import calculix
+
+import toothmesh
+from toothmesh.analysis import analyse, first_plan
+from toothmesh.design import design_from
+from toothmesh.postproc.deck import Deck
+from toothmesh.stopwatch import Stopwatch
+
+
+def main(names: list[str]) -> None:
+    print("| Case | Program | Seconds | Times faster | Peak MB | Peak, MPa | Transmission error, µm |")
+    print("|---|---|---|---|---|---|---|")
+    for name in names:
+        deck = Deck(analyse(first_plan(design_from(toothmesh.load_case(name))), Stopwatch()).positions[0].mesh, name)
+        with tempfile.TemporaryDirectory() as folder:
+            peer = calculix.solve(deck, Path(folder))
+            costs = [
+                calculix.measured([sys.executable, "-m", "toothmesh", "run", name, "--json"], Path(folder))
+                for _ in range(3)
+            ]
+        result, seconds = json.loads(costs[0].output), statistics.median(cost.seconds for cost in costs)
+        print(
+            f"| {name} | CalculiX, {peer.equations:,} equations | {peer.cost.seconds:.0f} | | {peer.cost.megabytes:.0f} "
+            f"| {peer.section.peak:.1f} | {peer.transmission_error:.2f} |\n"
+            f"| | our whole `run`, {result['mesh']['dofs']:,} unknowns | {seconds:.1f} | {peer.cost.seconds / seconds:.0f} "
+            f"| {max(cost.megabytes for cost in costs):.0f} | {result['contact']['pressure']:.1f} "
+            f"| {result['contact']['transmission_error']:.2f} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or ["helical", "beveloid"])
