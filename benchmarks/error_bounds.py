@@ -1,11 +1,11 @@
 """How often the error bounds cover the true error, on seeded random pairs. The truth is a much finer mesh.
 
-Run `python benchmarks/error_bounds.py [CASES [3d]]`. Fifty plane cases take about five minutes.
+Run `python benchmarks/error_bounds.py [CASES [3d | spatial]]`. Fifty plane cases take about five minutes.
 """
 
 import sys
 from collections import defaultdict
-from itertools import count
+from itertools import count, product
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +13,7 @@ import numpy as np
 import toothmesh
 
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
-from random_pairs import random_case  # noqa: E402
+from random_pairs import random_case, random_of_kind  # noqa: E402
 
 # The bounds' constants were chosen on other seeds: 1000 to 1199, and 5000 to 5099.
 FIRST_SEED = 7000
@@ -54,9 +54,28 @@ def errors_and_bounds(cases: int, model: str = "plane-strain", study: bool = Tru
                 found[f"converge: {kind}"].append((abs(quantity.best / exact[name] - 1), quantity.error))
 
 
+def spatial_errors(pairs: int) -> dict[str, np.ndarray]:
+    """A run's bound on helical and conical pairs, where the truth is a mesh half as fine again."""
+    found = defaultdict(list)
+    for seed, kind in product(range(FIRST_SEED, FIRST_SEED + pairs), ("helical", "beveloid", "internal-conical")):
+        case = random_of_kind(kind, seed)
+        try:
+            own = toothmesh.run(case).contact
+            finer = toothmesh.run(toothmesh.load_case(case, {"mesh.elements_across_patch": 12, "mesh.refinement": 1.5}))
+        except toothmesh.InputError:
+            continue
+        if own.pressure and finer.contact.pressure:
+            # At the second order, the finer mesh keeps four ninths of the error.
+            found["run: pressure"].append((abs(own.pressure / finer.contact.pressure - 1) * 9 / 5, own.pressure_error))
+            print(kind, seed, found["run: pressure"][-1], file=sys.stderr)
+    return {name: np.array(rows) for name, rows in found.items()}
+
+
 if __name__ == "__main__":
+    cases = int(sys.argv[1]) if sys.argv[1:] else 50
+    study = spatial_errors(cases) if sys.argv[2:] == ["spatial"] else errors_and_bounds(cases, *sys.argv[2:])
     print("| Bound | Values | Covers the error | Median bound / error | Median bound |\n|---|---|---|---|---|")
-    for name, rows in errors_and_bounds(int(sys.argv[1]) if sys.argv[1:] else 60, *sys.argv[2:]).items():
+    for name, rows in study.items():
         error, bound = rows.T
         coverage = f"{np.mean(bound >= error):.0%} | {np.median(bound / error):.1f}"
         print(f"| {name} | {len(rows)} | {coverage} | {np.median(bound):.3%} |")

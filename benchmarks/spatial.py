@@ -30,14 +30,14 @@ def main(names: list[str]) -> None:
                 for _ in range(3)
             ]
         result, seconds = json.loads(costs[0].output), statistics.median(cost.seconds for cost in costs)
+        contact, theirs, memory = result["contact"], peer.cost, max(cost.megabytes for cost in costs)
+        print(f"| {name} | CalculiX, {peer.equations:,} equations | {theirs.seconds:.0f} | ", end="")
+        print(f"| {theirs.megabytes:.0f} | {peer.section.peak:.1f} | {peer.transmission_error:.2f} |")
         print(
-            f"| {name} | CalculiX, {peer.equations:,} equations | {peer.cost.seconds:.0f} | | {peer.cost.megabytes:.0f} "
-            f"| {peer.section.peak:.1f} | {peer.transmission_error:.2f} |\n"
-            f"| | our whole `run`, {result['mesh']['dofs']:,} unknowns | {seconds:.1f} | {peer.cost.seconds / seconds:.0f} "
-            f"| {max(cost.megabytes for cost in costs):.0f} | {result['contact']['pressure']:.1f} "
-            f"| {result['contact']['transmission_error']:.2f} |",
-            flush=True,
+            f"| | our `run`, {result['mesh']['dofs']:,} unknowns | {seconds:.1f} | {theirs.seconds / seconds:.0f} ",
+            end="",
         )
+        print(f"| {memory:.0f} | {contact['pressure']:.1f} | {contact['transmission_error']:.2f} |", flush=True)
 
 
 if __name__ == "__main__":

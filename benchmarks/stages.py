@@ -13,7 +13,7 @@ import calculix
 REFERENCE = "reference --set=load.friction=0.15"
 COMMANDS = {
     "`run reference`": f"run {REFERENCE}",
-    "the same, ten times the unknowns": f"run {REFERENCE} --set=mesh.refinement=2.8 --set=mesh.elements_across_patch=22",
+    "the same, finer": f"run {REFERENCE} --set=mesh.refinement=2.8 --set=mesh.elements_across_patch=22",
     "`run helical`": "run helical",
     "`cycle reference`": f"cycle {REFERENCE}",
 }

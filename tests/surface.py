@@ -32,7 +32,8 @@ def surface():
     lines = {f"case {name}" for name in toothmesh.case_names()}
     for name in toothmesh.__all__:
         lines.add(name)
-        lines.update(*(_keys(model, name) for model in _models(public := getattr(toothmesh, name))))
+        public = getattr(toothmesh, name)
+        lines.update(*(_keys(model, name) for model in _models(public)))
         for place, argument in enumerate(
             inspect.signature(public).parameters.values() if inspect.isfunction(public) else ()
         ):
