@@ -15,7 +15,7 @@ import toothmesh
 sys.path.append(str(Path(__file__).parent.parent / "tests"))
 from random_pairs import random_case, random_of_kind  # noqa: E402
 
-# The bounds' constants were chosen on other seeds: 1000 to 1199, and 5000 to 5099.
+# The bounds' constants were chosen on other seeds: 1000 to 1199, 5000 to 5099, and for spatial pairs 7000 to 7003.
 FIRST_SEED = 7000
 FINEST = {"plane-strain": (96, 8.0), "3d": (20, 2.2)}
 
@@ -57,7 +57,9 @@ def errors_and_bounds(cases: int, model: str = "plane-strain", study: bool = Tru
 def spatial_errors(pairs: int) -> dict[str, np.ndarray]:
     """A run's bound on helical and conical pairs, where the truth is a mesh half as fine again."""
     found = defaultdict(list)
-    for seed, kind in product(range(FIRST_SEED, FIRST_SEED + pairs), ("helical", "beveloid", "internal-conical")):
+    for seed, kind in product(
+        range(FIRST_SEED + 100, FIRST_SEED + 100 + pairs), ("helical", "beveloid", "internal-conical")
+    ):
         case = random_of_kind(kind, seed)
         try:
             own = toothmesh.run(case).contact

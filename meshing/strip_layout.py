@@ -19,6 +19,8 @@ from toothmesh.meshing.strip_plan import Strip, StripPlan
 _INSET = 0.1
 # The most that one layer may span: of the common face, of twist in radians, and of the profile in modules.
 _LONGEST_LAYER, _MOST_TWIST, _MOST_CLIMB = 0.3, 0.25, 0.8
+# In modules: the longest layer beside a corner that carries load.
+_BESIDE_CORNER = 2.0
 _SAMPLES = np.linspace(0, 1, 201)
 
 
@@ -137,6 +139,9 @@ def _size_field(plan: StripPlan, index: int) -> tuple[Floats, Floats]:
         pushed = np.min(room, axis=0) < _half_span(plan, index, z)
         crossing = plan.element_size(index) / pair.module / np.maximum(climb, 1e-300)
         sizes = np.where(pushed, np.minimum(sizes, crossing + np.abs(z - strip.station) / refinement), sizes)
+        # The line load dips before it rises to a corner.
+        to_corner = np.abs(z[:, None] - z[pushed]).min(axis=1, initial=np.inf)
+        sizes = np.minimum(sizes, (_BESIDE_CORNER * pair.module + to_corner / 2) / refinement)
     return z, np.minimum(sizes, end_relief_sizes(plan, z, growth))
 
 

@@ -11,7 +11,9 @@ from toothmesh.solve.pair_solution import PairSolution
 
 FEWEST_ELEMENTS = 2.9
 # Relative errors of the peak at the default refinement.
-_SHARING_ERROR, _LAYER_ERROR, _SOLID_ERROR, _STRIP_ERROR = 0.001, 0.002, 0.005, 0.005
+_SHARING_ERROR, _LAYER_ERROR, _SOLID_ERROR, _STRIP_ERROR = 0.001, 0.002, 0.005, 0.004
+# Of the line load's second difference over a layer beside the station.
+_BEND_ERROR = 0.1
 
 
 def pair_figures(solved: PairSolution, patches: list[Patch]) -> list[PairFigures]:
@@ -112,7 +114,14 @@ def pressure_error(solved: PairSolution, interface: int, patch: Patch) -> float 
     if plan.settings.three_dimensional:
         background += _SOLID_ERROR if plan.settings.from_solid else _LAYER_ERROR if plan.pair.is_spur else _STRIP_ERROR
     scatter = 0.0 if patch.middle.is_hertzian else 0.3 / count**2 + patch.middle.sharpness
+    scatter += 0.0 if plan.pair.is_spur else _BEND_ERROR * _line_load_bend(patch)
     return section_error(count) + scatter + background / plan.settings.refinement**2
+
+
+def _line_load_bend(patch: Patch) -> float:
+    station = patch.sections.index(patch.middle)
+    loads = np.array([section.line_load for section in patch.sections[max(station - 2, 0) : station + 3]])
+    return float(np.abs(np.diff(loads, 2)[::2]).max() / patch.middle.line_load)
 
 
 def face_load_factor(solved: PairSolution, interface: int, patch: Patch) -> float | None:

@@ -58,7 +58,7 @@ def is_true(error, case):
     if "contact patch would be" in error.cause:
         pair = toothmesh.load_case(case, {"load.single_pair": True})
         return not 4e-4 < toothmesh.describe(pair).hertz.half_width / case["pair"]["module"] < 0.15
-    if "undercut at one end" in error.cause:
+    if "undercut at one end" in error.cause or "leaves the pinion no flank" in error.cause:
         return any(_has_cusp(cone, zeta) for cone in design(case).pair.cones for zeta in design(case).pair.faces)
     if "teeth are pointed: " in error.cause:
         return min(involute_top_lands(toothmesh.load_case(case))) < 0.01
