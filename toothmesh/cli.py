@@ -83,7 +83,9 @@ def geometry(
 @app.command()
 def cycle(
     source: Source,
-    positions: Annotated[int | None, typer.Option(metavar="N", help="Positions in one pitch. Default: 40.")] = None,
+    positions: Annotated[
+        int | None, typer.Option(metavar="N", help="Positions in one pitch. Default: 40 (spur) or 12.")
+    ] = None,
     settings: Settings = None,
     output: Folder = None,
     as_json: AsJson = False,
