@@ -5,6 +5,7 @@ from itertools import permutations
 import numpy as np
 
 from toothmesh.geometry.statics import Material
+from toothmesh.meshing.layers import with_middles
 from toothmesh.meshing.mesh import REFERENCE_NODES, BodyMesh, boundary_facets, grid_cells
 from toothmesh.meshing.swept import sweep
 from toothmesh.solve.elasticity import Body
@@ -12,12 +13,8 @@ from toothmesh.solve.elasticity import Body
 STEEL = Material(206000.0, 0.3)
 
 
-def with_midpoints(stations):
-    return np.interp(np.arange(2 * len(stations) - 1) / 2, np.arange(len(stations)), stations)
-
-
 def block(x, y, z=None, cell_type="hexahedron27"):
-    grid = np.stack(np.meshgrid(with_midpoints(x), with_midpoints(y), indexing="ij"), axis=-1)
+    grid = np.stack(np.meshgrid(with_middles(x), with_middles(y), indexing="ij"), axis=-1)
     section = BodyMesh(grid.reshape(-1, 2), grid_cells(grid.shape[:2]), "quad9")
     if z is None:
         return section

@@ -80,3 +80,11 @@ def test_the_map_of_a_beveloid_is_bounded_by_undercut_and_pointing(tmp_path):
     assert any(map(any, found.allowed)) and (tmp_path / "map.png").exists()
     for limit in ("undercut", "tip_thickness"):
         assert min(margin for row in found.margins[limit] for margin in row if margin is not None) < 0
+
+
+def test_a_cycle_of_a_conical_pair(tmp_path):
+    keys = {"mesh.elements_across_patch": 4, "mesh.refinement": 0.5, "cycle.positions": 4}
+    cycle = toothmesh.cycle(toothmesh.load_case("beveloid", keys), tmp_path).cycle
+    for position in cycle.positions:
+        assert sum(pair.normal_force for pair in position.pairs) == approx(851.3, rel=0.01)
+    assert cycle.loaded_contact_ratio >= 1.667 and (tmp_path / "report.html").exists()

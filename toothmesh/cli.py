@@ -5,7 +5,7 @@ import io
 import json
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NoReturn
 
@@ -18,6 +18,7 @@ from toothmesh.terminal import progress_line, say, show, write_utf8
 
 if TYPE_CHECKING:
     from toothmesh.case import Case
+    from toothmesh.postproc.results import Result
 
 app = typer.Typer(
     help="From a gear pair's tooth profile to its verified contact stress.",
@@ -52,6 +53,16 @@ def _load(source: str, settings: list[str] | None, options: dict[str, object] | 
     return toothmesh.load_case(source, parse_settings(settings or []) | given)
 
 
+def _carry_out(job: "Callable[..., Result]", case: "Case", folder: Path, as_json: bool, **options: object) -> None:
+    with progress_line() as progress:
+        result = job(case, folder, progress=progress, **options)
+    show(result, as_json, folder)
+
+
+def _new_folder(source: str, suffix: str = "") -> Path:
+    return unused_folder(Path(source).stem + suffix)
+
+
 @app.command()
 def run(
     source: Source,
@@ -61,10 +72,7 @@ def run(
     overwrite: Overwrite = False,
 ) -> None:
     """Solve one position: solids, mesh, contact, and the comparison with Hertz."""
-    case, folder = _load(source, settings), output or unused_folder(Path(source).stem)
-    with progress_line() as progress:
-        result = toothmesh.run(case, folder, overwrite=overwrite, progress=progress)
-    show(result, as_json, folder)
+    _carry_out(toothmesh.run, _load(source, settings), output or _new_folder(source), as_json, overwrite=overwrite)
 
 
 @app.command()
@@ -92,13 +100,8 @@ def cycle(
     overwrite: Overwrite = False,
 ) -> None:
     """The loaded mesh cycle: load sharing, pressure, transmission error, losses."""
-    case, folder = (
-        _load(source, settings, {"cycle.positions": positions}),
-        output or unused_folder(f"{Path(source).stem}-cycle"),
-    )
-    with progress_line() as progress:
-        result = toothmesh.cycle(case, folder, overwrite=overwrite, progress=progress)
-    show(result, as_json, folder)
+    case = _load(source, settings, {"cycle.positions": positions})
+    _carry_out(toothmesh.cycle, case, output or _new_folder(source, "-cycle"), as_json, overwrite=overwrite)
 
 
 @app.command()
@@ -120,10 +123,8 @@ def converge(
         "convergence.element_sizes": sizes and sizes.split(","),
         "convergence.tolerance": tolerance,
     }
-    case, folder = _load(source, settings, options), output or unused_folder(f"{Path(source).stem}-converge")
-    with progress_line() as progress:
-        result = toothmesh.converge(case, folder, overwrite=overwrite, progress=progress)
-    show(result, as_json, folder)
+    case = _load(source, settings, options)
+    _carry_out(toothmesh.converge, case, output or _new_folder(source, "-converge"), as_json, overwrite=overwrite)
 
 
 @app.command()
@@ -196,12 +197,8 @@ def existence_map(
     """The blocking contour in a plane of two keys."""
     from toothmesh.design_space import parse_ranges
 
-    case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-map")
-    with progress_line() as progress:
-        result = toothmesh.existence_map(
-            case, folder, vary=parse_ranges(vary or []), points=points, overwrite=overwrite, progress=progress
-        )
-    show(result, as_json, folder)
+    case, ranges, folder = _load(source, settings), parse_ranges(vary or []), output or _new_folder(source, "-map")
+    _carry_out(toothmesh.existence_map, case, folder, as_json, vary=ranges, points=points, overwrite=overwrite)
 
 
 @app.command()
@@ -219,12 +216,8 @@ def optimise(
     """The best parameters within the limits, as a case file that runs."""
     from toothmesh.design_space import parse_ranges
 
-    case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-optimum")
-    with progress_line() as progress:
-        result = toothmesh.optimise(
-            case, folder, objective=objective, vary=parse_ranges(vary or []), overwrite=overwrite, progress=progress
-        )
-    show(result, as_json, folder)
+    case, ranges, folder = _load(source, settings), parse_ranges(vary or []), output or _new_folder(source, "-optimum")
+    _carry_out(toothmesh.optimise, case, folder, as_json, objective=objective, vary=ranges, overwrite=overwrite)
 
 
 @app.command()
@@ -243,9 +236,9 @@ def export(
     overwrite: Overwrite = False,
 ) -> None:
     """Write files for other programs."""
-    case, folder = _load(source, settings), output or unused_folder(f"{Path(source).stem}-export")
-    result = toothmesh.export(case, folder, formats, full=full, chord_tolerance=chord_tolerance, overwrite=overwrite)
-    show(result, as_json, folder)
+    case, folder = _load(source, settings), output or _new_folder(source, "-export")
+    options = {"formats": formats, "full": full, "chord_tolerance": chord_tolerance}
+    _carry_out(toothmesh.export, case, folder, as_json, overwrite=overwrite, **options)
 
 
 @app.command()
