@@ -114,13 +114,17 @@ def test_layers_are_shared_and_finest_at_the_edge_of_the_common_face():
 def test_a_callers_own_gmsh_model_is_left_alone():
     import gmsh
 
+    planned = plan("fzg-c", {"mesh.model": "plane-strain"})
+    alone = mesh_swept(planned).bodies[0].points
     gmsh.initialize(interruptible=False)
     try:
         gmsh.model.add("mine")
         gmsh.model.geo.addPoint(0, 0, 0)
         gmsh.model.geo.synchronize()
         gmsh.option.setNumber("Mesh.Algorithm", 8)
-        mesh_swept(plan("fzg-c", {"mesh.model": "plane-strain"}))
+        gmsh.option.setNumber("Mesh.MeshSizeMax", 0.2)
+        gmsh.option.setNumber("Mesh.SubdivisionAlgorithm", 1)
+        assert np.array_equal(mesh_swept(planned).bodies[0].points, alone)
         assert (gmsh.model.getCurrent(), gmsh.model.getEntities(), gmsh.option.getNumber("Mesh.Algorithm")) == (
             "mine",
             [(0, 1)],
