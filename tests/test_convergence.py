@@ -6,7 +6,7 @@ from error_bounds import errors_and_bounds
 from pytest import approx
 
 import toothmesh
-from toothmesh.meshing import pair_mesh
+from toothmesh.meshing import size_limit
 from toothmesh.postproc.convergence import estimate, observed_order
 
 PLANE = {"mesh.model": "plane-strain"}
@@ -55,7 +55,7 @@ def test_a_tolerance_refines_until_it_is_met():
 
 
 def test_a_tolerance_beyond_the_size_limit_is_no_result(monkeypatch):
-    monkeypatch.setattr(pair_mesh, "MOST_NODES", 20_000)
+    monkeypatch.setattr(size_limit, "MOST_NODES", 20_000)
     with pytest.raises(toothmesh.SolutionError, match="bound on its pressure is still"):
         converge("fzg-c", {"convergence.tolerance": 0.0005})
 

@@ -99,7 +99,7 @@ def optimise(
     starts = sorted(filter(allowed, grid), key=value)
     if not starts and objective != _BY_FEM:
         # A thin region can lie between the grid's points.
-        for start in sorted(grid, key=shortfall)[:_STARTS]:
+        for start in sorted(grid, key=shortfall)[:2]:
             _descend(start, _GEOMETRIC[objective], value, appraise, None)
         starts = sorted(filter(allowed, list(tried)), key=value)[:1]
     if not starts:
