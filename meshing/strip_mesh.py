@@ -10,7 +10,7 @@ from toothmesh.geometry.sector import Sector
 from toothmesh.geometry.touch import teeth_of
 from toothmesh.meshing.crown import CrownGrid, crown_grid
 from toothmesh.meshing.layers import with_middles
-from toothmesh.meshing.mesh import BodyMesh, boundary_facets, grid_cells
+from toothmesh.meshing.mesh import BodyMesh, grid_cells
 from toothmesh.meshing.pair_mesh import ContactSurfaces, PairMesh
 from toothmesh.meshing.section import grid_nodes, section_meshes
 from toothmesh.meshing.shapes import jacobian_ratio
@@ -18,6 +18,7 @@ from toothmesh.meshing.size_limit import refuse_oversize
 from toothmesh.meshing.strip_layout import Match, lay_out
 from toothmesh.meshing.strip_plan import StripPlan
 from toothmesh.meshing.swept import sweep
+from toothmesh.meshing.warping import warped
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,20 +99,25 @@ def _tooth(
 
 
 def _valid_body(plan: StripPlan, sector: Sector, teeth: dict[int, _Tooth]) -> tuple[BodyMesh, dict[int, CrownNodes]]:
-    """The warp can fold a poor cell of the section; another section is then tried."""
-    sections = section_meshes(
-        sector, plan.settings.refinement, {index: own.grid.plain() for index, own in teeth.items()}
-    )
+    """The warp can fold a cell of the rim. It is then smoothed there, and failing that another section is tried."""
+    grids = {index: own.grid.plain() for index, own in teeth.items()}
+    sections = section_meshes(sector, plan.settings.refinement, grids)
     while True:
-        body, crowns = _body(sector, next(sections), teeth)
-        sound = jacobian_ratio(body.points, body.cells, body.cell_type) > 0
-        if sound.all():
-            return body, crowns
-        if not sound[np.concatenate(list(body.cell_sets.values()))].all():
-            raise SolutionError(f"The {sector.name}'s insert folds over. Raise mesh.refinement, for thinner layers.")
+        section = next(sections)
+        for smoothed in (False, True):
+            body, crowns = _body(sector, section, teeth, smoothed)
+            sound = jacobian_ratio(body.points, body.cells, body.cell_type) > 0
+            if sound.all():
+                return body, crowns
+            if not sound[np.concatenate(list(body.cell_sets.values()))].all():
+                raise SolutionError(
+                    f"The {sector.name}'s insert folds over. Raise mesh.refinement, for thinner layers."
+                )
 
 
-def _body(sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth]) -> tuple[BodyMesh, dict[int, CrownNodes]]:
+def _body(
+    sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth], smoothed: bool
+) -> tuple[BodyMesh, dict[int, CrownNodes]]:
     count = teeth[0].z.shape[1]
     body = sweep(section, np.arange(count // 2 + 1) + 1.0)
     points, position = body.points.reshape(-1, count, 3), body.flank_position.reshape(-1, count)
@@ -125,22 +131,9 @@ def _body(sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth]) -> tuple[
         crowns[index] = CrownNodes(nodes[..., None] * count + np.arange(count), grid.strip, tooth.planes)
         strip = crowns[index].nodes[grid.strip, 0, tooth.planes].T
         facet_sets[sector.group(index, "contact")] = strip.ravel()[grid_cells(strip.shape)]
-    placed = sector.placement.to_pair(_warped(sector, section, points)).reshape(-1, 3)
+    placed = sector.placement.to_pair(warped(sector, section, points, smoothed)).reshape(-1, 3)
     layout = _layout(sector, section, teeth, count // 2)
     return replace(body, points=placed, facet_sets=facet_sets, layout=layout), crowns
-
-
-def _warped(sector: Sector, section: BodyMesh, points: Floats) -> Floats:
-    """(nodes, planes, 3). Inside the rim only the vertices follow the warp, whose bends could fold a slender cell."""
-    turn = sector.gear.twist * points[..., 2]
-    moves = rotate(sector.gear.warp(points), -turn) - points
-    in_crowns = np.concatenate(list(section.cell_sets.values()))
-    rim = np.delete(section.cells, in_crowns, axis=0)
-    exact = np.append(boundary_facets(section.cells, "quad9"), section.cells[in_crowns])
-    inner, corners = ~np.isin(rim[:, 4:8], exact), moves[rim[:, :4]]
-    moves[rim[:, 4:8][inner]] = (corners + np.roll(corners, -1, axis=1))[inner] / 2
-    moves[rim[:, 8]] = 2 * moves[rim[:, 4:8]].mean(axis=1) - corners.mean(axis=1)
-    return rotate(points + moves, turn)
 
 
 def _rim_levels(sector: Sector, section: BodyMesh, teeth: dict[int, _Tooth]) -> Floats:

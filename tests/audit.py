@@ -8,6 +8,7 @@ from builders import design
 
 import toothmesh
 from toothmesh.arrays import rotate
+from toothmesh.racks import tools_for
 
 
 def outcome(case):
@@ -49,7 +50,17 @@ def doubts(result):
 
 
 def is_true(error, case):
-    if "interference" in error.cause:
+    if "would run backwards" in error.cause:
+        loaded = toothmesh.load_case(case)
+        heights, stretch = np.linspace(-1, 1, 201), 1 / math.cos(math.radians(loaded.pair.helix_angle))
+        sines = np.sin(np.arctan(stretch * tools_for(loaded).flank.offset(heights, 1)))
+        return any((np.diff((heights + shift) / sines) < 0).any() for shift in loaded.pair.profile_shift)
+    if "inside its base circle" in error.cause:
+        pair, normal = case["pair"], math.radians(case["profile"]["pressure_angle"])
+        stretch = 1 / math.cos(math.radians(pair.get("helix_angle", 0)))
+        radius = stretch * case["conical"]["generator_teeth"] / 2
+        return radius + pair["profile_shift"][0] - 1.25 < radius * math.cos(math.atan(stretch * math.tan(normal)))
+    if "interference" in error.cause or "touch at their edges" in error.cause:
         return deepest_overlap(design(case).pair) > 1e-4 * case["pair"]["module"]
     if letter := re.search("has no point ([BCD])", error.cause):
         geometry = toothmesh.describe(case).geometry

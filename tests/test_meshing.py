@@ -5,7 +5,7 @@ import pytest
 import skfem
 from builders import plan, section_area
 from pytest import approx
-from random_pairs import random_case
+from random_pairs import random_case, random_of_kind
 
 import toothmesh
 from toothmesh.analysis import build_mesh
@@ -13,8 +13,9 @@ from toothmesh.arrays import length, rotate
 from toothmesh.geometry.sector import Sector
 from toothmesh.meshing.layers import plan_layers
 from toothmesh.meshing.mesh import boundary_facets
-from toothmesh.meshing.shapes import shape_functions
+from toothmesh.meshing.shapes import jacobian_ratio, shape_functions
 from toothmesh.meshing.spur_mesh import mesh_swept
+from toothmesh.meshing.strip_mesh import mesh_strips
 from toothmesh.solve.elasticity import skfem_mesh
 from toothmesh.stopwatch import Stopwatch
 
@@ -132,3 +133,9 @@ def test_a_callers_own_gmsh_model_is_left_alone():
         )
     finally:
         gmsh.finalize()
+
+
+def test_a_conical_pinion_whose_fillet_doubles_in_depth_along_the_face():
+    keys = {"mesh.elements_across_patch": 12, "mesh.refinement": 1.5}
+    for body in mesh_strips(plan(random_of_kind("internal-conical", 7104), keys)).bodies:
+        assert jacobian_ratio(body.points, body.cells, body.cell_type).min() > 0
