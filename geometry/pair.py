@@ -133,8 +133,11 @@ class GearPair(Pair):
 
     def path(self, rotation: float | Floats) -> PathPoints:
         pinion_height = np.asarray(self._height_by_rotation(rotation))
+        if not (is_involute := self.teeth[0].generator.rack.flank.is_straight):
+            # A rack's curvature can jump at its datum line. Both gears must take it from the same side.
+            pinion_height = np.where(pinion_height == 0, 1e-15, pinion_height)
         pinion = _roll(self.teeth[0], self.working_radii[0], pinion_height)
-        wheel_height = np.asarray(self._height_by_distance[1](-pinion.distance))
+        wheel_height = np.asarray(self._height_by_distance[1](-pinion.distance)) if is_involute else -pinion_height
         distance, angle = pinion.distance, pinion.pressure_angle
         normals = polar(1.0, math.pi / 2 - angle)
         curvature = np.stack([pinion.curvature, self.teeth[1].generator.flank(wheel_height).curvature])

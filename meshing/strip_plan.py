@@ -24,7 +24,7 @@ CLOSURE_MARGIN, _SURVEY_MARGIN = 1.2, 6.0
 # Of the elements across the patch: for the pairs beside pair 0, and for all in a cycle.
 _NEIGHBOURS_SHARE, _CYCLE_SHARE = 0.5, 0.75
 # In modules.
-_LONGEST_CROWN_FILLET = 0.24
+_LONGEST_CROWN_FILLET, _WIDEST_NEIGHBOUR = 0.24, 0.28
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,6 +181,12 @@ class StripPlan(Plan):
         radius = float(np.clip(radius, usual / 4, 4 * usual))
         resolved = max(float(np.interp(station, z, loads)), peak / (1 if index else 3), least)
         widths = self.half_width(radius, resolved), self.half_width(radius, peak)
+        if index:
+            # Where the flanks all but conform, Hertz's width has no bound. The review widens a strip that needs it.
+            widths = (
+                min(widths[0], _WIDEST_NEIGHBOUR * self.pair.module),
+                min(widths[1], _WIDEST_NEIGHBOUR * self.pair.module),
+            )
         return self.changed(index, Strip(survey, closure, station, *widths))
 
 

@@ -62,7 +62,7 @@ def ellipse_warnings(pair: Pair, rotation: float, ellipse: Ellipse | None) -> li
 
 def curvature_change(pair: GearPair, rotation: float, half_width: float) -> float:
     """How much the sum of the flanks' curvatures varies across a patch, over its value at the centre."""
-    path, across = pair.path(rotation), np.linspace(-half_width, half_width, 9)
+    path, across = pair.path(rotation), np.linspace(-half_width, half_width, 10)
     pinion, wheel = (
         tooth.side(np.clip(s + way * across, tooth.s_form, tooth.s_flank_end)).curvature
         for tooth, s, way in zip(pair.teeth, path.s, (1, -1), strict=True)

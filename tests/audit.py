@@ -38,8 +38,7 @@ def doubts(result):
             yield "no pressure, and no warning"
         return
     difference = contact.pressure / hertz.local_pressure - 1
-    is_explained = abs(difference) < 0.1 and any("differs from Hertz" in warning for warning in result.warnings)
-    if abs(difference) > 0.01 and not is_explained:
+    if abs(difference) > 0.01 and not _is_explained(result, abs(difference)):
         yield f"{difference:+.1%} from Hertz"
     if not all(0.45 < stress / contact.pressure < 0.9 for stress in result.stress.subsurface_von_mises):
         yield f"subsurface stress {result.stress.subsurface_von_mises} under {contact.pressure:.0f} MPa"
@@ -47,6 +46,17 @@ def doubts(result):
     beam = max(contact.face.line_load if contact.face else [contact.line_load]) / case.pair.module
     if not all(stress < 12 * beam / contact.load_share for stress in result.stress.root):
         yield f"root stress {result.stress.root} for {beam:.0f} MPa of line load over module"
+
+
+def _is_explained(result, difference):
+    """It is warned of. Beyond 10% the curvature must change much more across the patch, and a finer mesh agree."""
+    warnings = " ".join(result.warnings)
+    if "differs from Hertz" not in warnings or difference < 0.1:
+        return "differs from Hertz" in warnings
+    change = re.search(r"curvature changes by (\d+)%", warnings)
+    finer = toothmesh.run(toothmesh.load_case(result.case, {"mesh.elements_across_patch": 20})).contact.pressure
+    agrees = abs(result.contact.pressure / finer - 1) < result.contact.pressure_error
+    return bool(change) and difference < int(change[1]) / 400 and agrees
 
 
 def is_true(error, case):
@@ -61,7 +71,8 @@ def is_true(error, case):
         radius = stretch * case["conical"]["generator_teeth"] / 2
         return radius + pair["profile_shift"][0] - 1.25 < radius * math.cos(math.atan(stretch * math.tan(normal)))
     if "interference" in error.cause or "touch at their edges" in error.cause:
-        return deepest_overlap(design(case).pair) > 1e-4 * case["pair"]["module"]
+        pair = design(case).pair
+        return any(deepest_overlap(pair, steps=steps) > 1e-4 * pair.module for steps in (240, 2500))
     if letter := re.search("has no point ([BCD])", error.cause):
         geometry = toothmesh.describe(case).geometry
         ends = [geometry.points[end].distance for end in "AE"]

@@ -134,3 +134,12 @@ def test_convex_concave_contact_meets_hertz_unless_it_is_warned_of(plane, keys):
     assert any(
         "curvature changes" in warning for warning in describe({"load.position": 0.15, "load.torque": 8000}).warnings
     )
+
+
+@pytest.mark.parametrize("teeth", [[17, 50], [40, 80]])
+def test_at_the_pitch_point_the_racks_jump_in_curvature_cancels(teeth):
+    case = {"pair": {"module": 2, "teeth": teeth, "face_width": 20}, "profile": {"kind": "evolute-ode", "k": 9}}
+    result = toothmesh.describe(case | {"load": {"torque": 10}})
+    # Euler and Savary: there the reduced radius is that of the involute pair.
+    assert result.hertz.reduced_radius == approx(math.sin(math.radians(20)) / (1 / teeth[0] + 1 / teeth[1]))
+    assert not any("curvature changes" in warning for warning in result.warnings)
