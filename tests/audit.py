@@ -60,6 +60,9 @@ def _is_explained(result, difference):
 
 
 def is_true(error, case):
+    if "shifts leave no mesh" in error.cause:
+        angle, pair = math.radians(case["profile"]["pressure_angle"]), case["pair"]
+        return math.tan(angle) - angle + 2 * math.tan(angle) * sum(pair["profile_shift"]) / sum(pair["teeth"]) < 1e-4
     if "would run backwards" in error.cause:
         loaded = toothmesh.load_case(case)
         heights, stretch = np.linspace(-1, 1, 201), 1 / math.cos(math.radians(loaded.pair.helix_angle))
