@@ -39,13 +39,13 @@ class CadJob:
     def __exit__(
         self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
     ) -> None:
-        if self._process is not None and self._process.returncode is None:
-            self._process.kill()
-            self._process.communicate()
+        if self._process is not None:
+            with self._process:
+                self._process.kill()
 
     def result(self, sectors: Sequence[Sector], flank_nodes: Sequence[Floats]) -> tuple[bytes, float]:
         """As `cad_files.checked_step`."""
-        if self._process is not None:
+        if self._process is not None and self._process.poll() is None:
             answer = self._process.communicate(pickle.dumps((sectors, flank_nodes)))[0]
             if self._process.returncode == 0:
                 return pickle.loads(answer)

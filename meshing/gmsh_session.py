@@ -1,8 +1,9 @@
 """The one owner of gmsh's global state."""
 
+import signal
 import threading
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from toothmesh.errors import InstallationError
@@ -34,6 +35,12 @@ _COMMON_OPTIONS = {
 }
 
 
+def _restore_broken_pipe_handler() -> None:
+    """Starting gmsh resets it, and a write to a closed pipe or socket would then kill the process."""
+    with suppress(AttributeError, TypeError, ValueError):  # on Windows, in an embedded Python, off the main thread
+        signal.signal(signal.SIGPIPE, signal.getsignal(signal.SIGPIPE))
+
+
 @contextmanager
 def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
     """The gmsh module with an empty model. A caller's own gmsh session gets its model and options back."""
@@ -47,6 +54,7 @@ def gmsh_model(options: Mapping[str, float]) -> Iterator[Any]:
         if ours:
             # The default installs a signal handler, which fails off the main thread and loses Python's Ctrl-C.
             gmsh.initialize(readConfigFiles=False, interruptible=False)
+            _restore_broken_pipe_handler()
         settings = {**_COMMON_OPTIONS, **options}
         earlier_model = gmsh.model.getCurrent()
         earlier = {name: gmsh.option.getNumber(name) for name in settings}

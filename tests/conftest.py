@@ -1,9 +1,14 @@
 import functools
 import json
+import os
 
 import pytest
 
 import toothmesh
+
+# Parallel workers fill the cores already. Tests of the two-core path remove this again.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    os.environ["OMP_NUM_THREADS"] = "1"
 
 PLANE = {"mesh.model": "plane-strain"}
 
@@ -22,3 +27,8 @@ def solved():
 @pytest.fixture(scope="session")
 def plane(solved):
     return lambda name, overrides=None: solved(name, PLANE | (overrides or {}))
+
+
+@pytest.fixture
+def all_cores(monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)

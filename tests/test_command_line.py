@@ -35,7 +35,7 @@ def in_empty_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
-def test_the_main_job_from_process_start():
+def test_the_main_job_from_process_start(all_cores):
     done = subprocess.run(
         [sys.executable, "-m", "toothmesh", "run", "fzg-c", "--json"], capture_output=True, check=True
     )

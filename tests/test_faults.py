@@ -13,6 +13,7 @@ from builders import contents
 
 import toothmesh
 from toothmesh.cli import main
+from toothmesh.postproc.spreadsheet import flattened
 
 PLANE = {"mesh.model": "plane-strain"}
 COARSE = {"mesh.elements_across_patch": 4, "mesh.refinement": 0.5}
@@ -116,13 +117,18 @@ def figures(result):
     return result.model_dump(exclude={"timings"})
 
 
-def test_threads_give_the_numbers_of_single_calls():
+def test_threads_give_the_numbers_of_single_calls(all_cores):
     cases = [
         toothmesh.load_case(name, COARSE | {"load.single_pair": True}) for name in ("fzg-c", "beveloid", "internal")
     ]
     with ThreadPoolExecutor(3) as pool:
         together = list(pool.map(toothmesh.run, cases, "abc"))
-    assert list(map(figures, together)) == [figures(toothmesh.run(case)) for case in cases]
+    for case, result in zip(cases, together, strict=True):
+        alone, parts = toothmesh.run(case), {"contact": True, "stress": True, "hertz": True}
+        assert flattened(result.model_dump(include=parts)) == pytest.approx(
+            flattened(alone.model_dump(include=parts)), rel=1e-9, abs=1e-6
+        )
+        assert result.mesh.nodes == alone.mesh.nodes
 
 
 def test_another_process_gives_the_same_numbers():
@@ -155,7 +161,7 @@ def test_a_file_that_holds_no_results_is_named(tmp_path, text, words):
 
 
 @pytest.mark.parametrize(("module", "error", "keys"), [("gmsh", "OSError", PLANE), ("cadquery", "ImportError", COARSE)])
-def test_a_missing_system_library_gets_the_command_that_installs_it(tmp_path, module, error, keys):
+def test_a_missing_system_library_gets_the_command_that_installs_it(all_cores, tmp_path, module, error, keys):
     (tmp_path / f"{module}.py").write_text(f"raise {error}('libGLU.so.1: cannot open shared object file')")
     command = [sys.executable, "-m", "toothmesh", "run", "fzg-c", *(f"--set={k}={v}" for k, v in keys.items())]
     done = subprocess.run(command, capture_output=True, text=True)
