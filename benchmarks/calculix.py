@@ -96,7 +96,7 @@ def deck_of(case: Case, rolling: bool = True) -> Problem:
     analysis = Analysis(design, design.load, Stopwatch())
     field = analysis.fields(analysis.first_plan())[0]
     written = decks.deck_of(design.model, design.load, field, case.name, rolling * analysis.scheme.roll_to_slide())
-    return Problem(written.on_outer_nodes(), field.volume.mesh, design.model, design.load)
+    return Problem(written.on_outer_nodes, field.volume.mesh, design.model, design.load)
 
 
 def solve(problem: Problem, folder: Path, job: str = "pair") -> Answer:

@@ -53,3 +53,8 @@ def in_space(vectors: Floats, dimension: int = 3) -> Floats:
 def unit(vectors: Floats) -> Floats:
     """Return the (..., d) vectors scaled to a length of 1."""
     return vectors / length(vectors)[..., None]
+
+
+def listed(grid: Floats) -> list[list[float | None]]:
+    """Return a grid as lists, with None where it is not finite."""
+    return np.where(np.isfinite(grid), grid.astype(object), np.array(None)).tolist()

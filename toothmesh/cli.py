@@ -18,7 +18,7 @@ from toothmesh.terminal import progress_line, say, show, write_utf8
 
 if TYPE_CHECKING:
     from toothmesh.inputs.case import Case
-    from toothmesh.postproc.results import Result
+    from toothmesh.postproc.results.base import Result
 
 app = typer.Typer(
     help="From a gear pair's tooth profile to its verified contact stress.",

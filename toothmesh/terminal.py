@@ -13,9 +13,9 @@ from rich.table import Table as RichTable
 from toothmesh.stopwatch import Progress
 
 if TYPE_CHECKING:
-    from toothmesh.postproc.import_result import ImportResult
-    from toothmesh.postproc.report.table import Table
-    from toothmesh.postproc.results import Result
+    from toothmesh.postproc.report.tables.table import Table
+    from toothmesh.postproc.results.base import Result
+    from toothmesh.postproc.results.imports import ImportResult
 
 
 def printable(text: str) -> str:
@@ -81,11 +81,11 @@ def show(result: "Result | ImportResult", as_json: bool, folder: Path | None) ->
 
 
 def _title_and_tables(result: "Result | ImportResult") -> tuple[str, list["Table"]]:
-    from toothmesh.postproc.comparison_result import ComparisonResult
-    from toothmesh.postproc.import_result import ImportResult
     from toothmesh.postproc.report.comparison.tables import comparison_tables, comparison_title
-    from toothmesh.postproc.report.import_tables import import_tables
-    from toothmesh.postproc.report.tables import tables_of
+    from toothmesh.postproc.report.tables.imports import import_tables
+    from toothmesh.postproc.report.tables.summary import tables_of
+    from toothmesh.postproc.results.comparison import ComparisonResult
+    from toothmesh.postproc.results.imports import ImportResult
 
     if isinstance(result, ImportResult):
         return f"{result.import_.source}, REXS {result.import_.version}", import_tables(result.import_)

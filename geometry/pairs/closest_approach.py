@@ -1,10 +1,14 @@
-"""Where the tooth pairs of a spur pair touch or nearly touch, unloaded."""
+"""Where the tooth pairs of a spur pair touch or nearly touch, unloaded.
+
+This searches at one rotation, exactly enough to centre an insert. `approach_table` interpolates at thousands at once.
+"""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from toothmesh.arrays import Floats, cross, rotate
+from toothmesh.geometry.pairs.approach_table import LEAST_CURVATURE
 from toothmesh.geometry.pairs.cylindrical_pair import CylindricalPair
 from toothmesh.geometry.pairs.pair import furthest_off_path, teeth_of
 
@@ -16,8 +20,6 @@ _SEARCHES, _SEARCH_SAMPLES = 4, 60
 _DEEPEST_OVERLAP = 0.01
 # In modules of arc length: a point this near to a corner is on it.
 _ON_CORNER = 1e-3
-# Of the gap's curvature on the path. Where the gap is flatter than this, the path's radius stands in for its own.
-_LEAST_CURVATURE = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +95,7 @@ def _nearest_point(
         for corner in own.corners
     )
     curvature = float(tooth.side(s[best]).curvature + foot.curvature)
-    local_radius = radius if on_corner or curvature < _LEAST_CURVATURE / radius else 1 / curvature
+    local_radius = radius if on_corner or curvature < LEAST_CURVATURE / radius else 1 / curvature
     return ClosestApproach(
         index,
         arc_lengths,

@@ -22,6 +22,8 @@ EdgeKind = Literal["tip", "kink", "undercut", "face"]
 
 ON_BORDER = 0.01
 """Of the zone: a place this near to its border counts both as inside it and as outside, whatever the rounding."""
+FLUSH = 1e-9
+"""In modules: faces that end nearer together are flush but for rounding."""
 
 # The zone at a singular face edge, in half-widths. Along the face the singularity reaches further than across it.
 _FACE_ZONE = 2.0
@@ -32,8 +34,8 @@ _FALL_IN_MODULES, _FALL_IN_HALF_WIDTHS = 0.25, 4
 # Of the common face: the most that either takes at each end, so that a narrow gear keeps most of it.
 _LARGEST_FALL, _LARGEST_ZONE = 1 / 16, 1 / 8
 _PATH_SAMPLES = 201
-# In modules: faces that end nearer together are flush but for rounding.
-_FLUSH = 1e-9
+# In radii of a tip rounding, from its start: the pressure on it peaks about where the contact leaves it.
+_ON_ROUNDING = (-0.02, 0.0, 0.01)
 # Of the samples' spacing: how exactly a crossing is found.
 _CROSSING_TOLERANCE = 1e-4
 
@@ -124,7 +126,7 @@ def _half_widths(model: Model, torque: float) -> tuple[Floats, Floats]:
 def _face_edge(pair: Pair, half_width: float, three_dimensional: bool) -> FaceEdge:
     overhang = (pair.face_widths[1] - pair.face_widths[0]) / 2
     low, high = (
-        abs(overhang + way * pair.face_offset) > _FLUSH * pair.module or not pair.has_parallel_axes for way in (-1, 1)
+        abs(overhang + way * pair.face_offset) > FLUSH * pair.module or not pair.has_parallel_axes for way in (-1, 1)
     )
     if three_dimensional and (low or high):
         zone = max(_FACE_ZONE * half_width, _SMALLEST_AT_FACE * pair.module)
@@ -155,6 +157,17 @@ def past_borders(edges: Edges, s: Floats) -> Floats:
     sides = {"tip": (-1,), "undercut": (1,), "kink": (-1, 1)}
     past = [s[own.gear] - own.s - side * own.zone for own in edges.corners for side in sides[own.kind]]
     return np.reshape(past, (len(past), *s.shape[1:]))
+
+
+def past_critical_places(pair: Pair, edges: Edges, s: Floats) -> Floats:
+    """Return `past_borders`, and after them the same for the places on each tip rounding that a cycle must solve."""
+    on_roundings = [
+        own - tooth.s_flank_end - step * tooth.rounding_radius
+        for own, tooth in zip(s, pair.teeth, strict=True)
+        if tooth.rounding
+        for step in _ON_ROUNDING
+    ]
+    return np.concatenate([past_borders(edges, s), np.reshape(on_roundings, (len(on_roundings), *s.shape[1:]))])
 
 
 def crossings(values: Callable[[float], Floats], rotations: Floats) -> list[float]:

@@ -32,7 +32,7 @@ _LEAST_COSINE = 1e-3
 _ZERO_MARGIN = 1e-9
 # Times at which the curves are given by default: enough for a smooth plot.
 _DEFAULT_SAMPLES = 201
-# Why a path ends, in the order of `margins` in `synthesise`.
+# Why a path ends, in the order of `_Path.margins`.
 _LIMITS = (
     "gear 1's flank has a cusp",
     "gear 2's flank has a cusp",
@@ -167,63 +167,75 @@ def synthesise(
             "they, the gear or the span are impossible",
             "Give (a1 > 0, a2 != a1), gear 1 or 2, and a span around 0",
         )
-    angular_speeds = np.array([1.0, first / second, 0.0])
+    path = _Path(speed, pitch_radii, gear, start)
+    (before, before_limit), (after, after_limit) = map(path.followed_to, span)
 
-    def angle_rate(time: Any, angle: Any, distance: Any) -> Any:
-        """Return alpha', by the module's equation."""
-        return angular_speeds[gear - 1] + (first * np.sin(angle) + speed(time)) / distance
+    def state(time: Floats) -> tuple[Floats, Floats, Floats]:
+        values, rate = path.near_start(time), np.full(len(time), path.slope)
+        for branch, chosen in ((before, time < -path.first_step), (after, time > path.first_step)):
+            if chosen.any():
+                values[:, chosen] = branch.sol(time[chosen])
+                rate[chosen] = [path.angle_rate(*at) for at in zip(time[chosen], *values[:, chosen], strict=True)]
+        return values[0], values[1], rate
 
-    if start is None:
-        if not 0 < -speed(0.0) < first:
-            raise InputError(
-                "speed",
-                f"at the pitch point it is {speed(0.0):g}, and must be -a1 sin(pressure angle)",
-                "Give a negative speed, or a `start` off the pitch point",
-            )
-        angle, distance, first_step = math.asin(-speed(0.0) / first), 0.0, _FIRST_STEP
-        slope = (
-            angular_speeds[gear - 1]
-            - (speed(first_step) - speed(-first_step)) / (2 * first_step * first * math.cos(angle))
-        ) / 2
-    else:
-        angle, distance, first_step = math.radians(start[1]), start[0], 0.0
-        if not (distance and 0 < angle < math.pi / 2):
-            raise InputError(
-                "start",
-                "it is on the pitch point, or passes no torque",
-                "Give a distance, and an angle between 0 and 90",
-            )
-        slope = angle_rate(0.0, angle, distance)
+    return Synthesis((float(before.t[-1]), float(after.t[-1])), (before_limit, after_limit), pitch_radii, state)
 
-    def near_start(time: Any) -> Floats:
-        """Return (alpha, r) from their Taylor series about t = 0."""
-        return np.array(
-            [angle + slope * time, distance - first * time * (math.cos(angle) - slope * time * math.sin(angle) / 2)]
-        )
 
-    def margins(time: float, state: Floats) -> Floats:
+class _Path:
+    """The module's differential equations for one law, with alpha, r and alpha' at t = 0. Its state is (alpha, r)."""
+
+    def __init__(
+        self, speed: Law, pitch_radii: tuple[float, float], gear: int, start: tuple[float, float] | None
+    ) -> None:
+        self.speed, self.radius = speed, pitch_radii[0]
+        self.angular_speeds = np.array([1.0, pitch_radii[0] / pitch_radii[1], 0.0])
+        self.own_speed = self.angular_speeds[gear - 1]
+        if start is None:
+            if not 0 < -speed(0.0) < self.radius:
+                raise InputError(
+                    "speed",
+                    f"at the pitch point it is {speed(0.0):g}, and must be -a1 sin(pressure angle)",
+                    "Give a negative speed, or a `start` off the pitch point",
+                )
+            self.angle, self.distance, self.first_step = math.asin(-speed(0.0) / self.radius), 0.0, _FIRST_STEP
+            change = speed(_FIRST_STEP) - speed(-_FIRST_STEP)
+            self.slope = (self.own_speed - change / (2 * _FIRST_STEP * self.radius * math.cos(self.angle))) / 2
+        else:
+            self.angle, self.distance, self.first_step = math.radians(start[1]), start[0], 0.0
+            if not (self.distance and 0 < self.angle < math.pi / 2):
+                raise InputError(
+                    "start",
+                    "it is on the pitch point, or passes no torque",
+                    "Give a distance, and an angle between 0 and 90",
+                )
+            self.slope = self.angle_rate(0.0, self.angle, self.distance)
+
+    def angle_rate(self, time: float, angle: float, distance: float) -> float:
+        """Return alpha'."""
+        return self.own_speed + (self.radius * np.sin(angle) + self.speed(time)) / distance
+
+    def near_start(self, time: Any) -> Floats:
+        """Return the state from its Taylor series about t = 0."""
+        approach = self.radius * time * (math.cos(self.angle) - self.slope * time * math.sin(self.angle) / 2)
+        return np.array([self.angle + self.slope * time, self.distance - approach])
+
+    def margins(self, time: float, state: Floats) -> Floats:
         """Return one value for each of _LIMITS, which passes zero where that limit is reached."""
-        speeds = -first * math.sin(state[0]) + state[1] * (angle_rate(time, *state) - angular_speeds)
+        speeds = -self.radius * math.sin(state[0]) + state[1] * (self.angle_rate(time, *state) - self.angular_speeds)
         return np.array([*speeds, math.sin(state[0]), math.cos(state[0]) - _LEAST_COSINE])
 
-    # A flank that is a single point has no speed to lose.
-    watched = [
-        index for index, margin in enumerate(margins(first_step, near_start(first_step))) if abs(margin) > _ZERO_MARGIN
-    ]
-    events = [lambda time, state, index=index: margins(time, state)[index] for index in watched]
-    for event in events:
-        event.terminal = True  # type: ignore[attr-defined]
-
-    def rates(time: float, state: Floats) -> list[float]:
-        return [angle_rate(time, *state), -first * math.cos(state[0])]
-
-    branches = []
-    for end in span:
-        begin = math.copysign(first_step, end)
+    def followed_to(self, end: float) -> tuple[Any, str]:
+        """Return `solve_ivp`'s solution from t = 0 towards `end`, and why it stops."""
+        # A flank that is a single point has no speed to lose.
+        watched = np.flatnonzero(np.abs(self.margins(self.first_step, self.near_start(self.first_step))) > _ZERO_MARGIN)
+        events = [lambda time, state, index=index: self.margins(time, state)[index] for index in watched]
+        for event in events:
+            event.terminal = True  # type: ignore[attr-defined]
+        begin = math.copysign(self.first_step, end)
         branch = solve_ivp(
-            rates,
+            lambda time, state: [self.angle_rate(time, *state), -self.radius * math.cos(state[0])],
             (begin, end),
-            near_start(begin),
+            self.near_start(begin),
             "DOP853",
             dense_output=True,
             events=events,
@@ -236,21 +248,5 @@ def synthesise(
                 f"the law cannot be followed beyond t = {branch.t[-1]:.4g}",
                 "Give a smooth, finite law, or a shorter span",
             )
-        branches.append(branch)
-
-    def state(time: Floats) -> tuple[Floats, Floats, Floats]:
-        """Return alpha, r and alpha' at these times."""
-        values, rate = near_start(time), np.full(len(time), slope)
-        for branch, chosen in zip(branches, (time < -first_step, time > first_step), strict=True):
-            if chosen.any():
-                values[:, chosen] = branch.sol(time[chosen])
-                rate[chosen] = [angle_rate(t, *at) for t, at in zip(time[chosen], values[:, chosen].T, strict=True)]
-        return values[0], values[1], rate
-
-    def limit_of(branch: Any) -> str:
-        """Return why this branch of the path ends."""
-        reached = [_LIMITS[index] for index, hits in zip(watched, branch.t_events, strict=True) if len(hits)]
-        return reached[0] if reached else _SPAN_ENDS
-
-    before, after = map(limit_of, branches)
-    return Synthesis((float(branches[0].t[-1]), float(branches[1].t[-1])), (before, after), pitch_radii, state)
+        reached = (_LIMITS[index] for index, hits in zip(watched, branch.t_events, strict=True) if len(hits))
+        return branch, next(reached, _SPAN_ENDS)

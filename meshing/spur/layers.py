@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from toothmesh.arrays import Floats
+from toothmesh.geometry.pairs.edges import FLUSH
 from toothmesh.geometry.pairs.pair import Pair
 from toothmesh.meshing.core.layers import deviation_sizes, graded, spaced
 from toothmesh.meshing.spur.plan import SpurPlan
@@ -19,8 +20,6 @@ _WHOLE_FACE = 0.995
 # Of the loaded stretch: the layers stay thin this far beyond its ends, which are only estimated.
 _STRETCH_MARGIN = 0.1
 _SAMPLES = 2001
-# In modules: a smaller overhang is none but for rounding.
-_FLUSH = 1e-9
 
 
 def plan_layers(
@@ -44,7 +43,7 @@ def plan_layers(
         misses = np.abs(np.log((common - shared[:-1]) / edge.zone))
         if edge.is_singular and misses.argmin() and misses.min() < math.log(growth) / 2:
             shared[misses.argmin()] = common - edge.zone
-        if to_face - common < _FLUSH * pair.module:
+        if to_face - common < FLUSH * pair.module:
             return shared
         overhang = graded(to_face - common, first, _OVERHANG_GROWTH * growth, _OVERHANG_THICKNESS * largest)
         return np.concatenate([shared, common + overhang[1:]])

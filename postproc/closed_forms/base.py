@@ -12,15 +12,8 @@ from toothmesh.geometry.pairs.statics import rigid_statics
 from toothmesh.geometry.profile.shaper import ShaperGenerator
 from toothmesh.geometry.profile.tooth import Tooth
 from toothmesh.inputs.case import PairSection
-from toothmesh.postproc.results import (
-    Ellipse,
-    Forces,
-    GeometryFigures,
-    HertzFigures,
-    IsoFigures,
-    MapFigures,
-    PathPoint,
-)
+from toothmesh.postproc.results.geometry import Ellipse, Forces, GeometryFigures, HertzFigures, IsoFigures, PathPoint
+from toothmesh.postproc.results.studies import MapFigures
 
 _Pair = TypeVar("_Pair", bound=Pair, covariant=True)
 

@@ -23,15 +23,9 @@ from toothmesh.postproc.closed_forms.conical_flank import (
     worst_on_flank,
 )
 from toothmesh.postproc.closed_forms.existence_region import existence_region
-from toothmesh.postproc.results import (
-    ConicalFigures,
-    ConicalPoint,
-    Ellipse,
-    GeometryFigures,
-    MapFigures,
-    PathPoint,
-    PerGear,
-)
+from toothmesh.postproc.results.base import PerGear
+from toothmesh.postproc.results.geometry import ConicalFigures, ConicalPoint, Ellipse, GeometryFigures, PathPoint
+from toothmesh.postproc.results.studies import MapFigures
 
 _CONTACT_LINES = 24
 # Of the pinion: wear is given for this many.

@@ -28,7 +28,7 @@ from toothmesh.postproc.closed_forms.base import Appraisal, ClosedForms, shaper_
 from toothmesh.postproc.closed_forms.data_block import data_block
 from toothmesh.postproc.closed_forms.iso_figures import iso_figures
 from toothmesh.postproc.closed_forms.path_figures import LARGEST_CURVATURE_CHANGE, curvature_change, worst_on_path
-from toothmesh.postproc.results import Ellipse, GeometryFigures, IsoFigures, OilChannel, PathPoint
+from toothmesh.postproc.results.geometry import Ellipse, GeometryFigures, IsoFigures, OilChannel, PathPoint
 
 # In modules: the chords' error in a drawn outline.
 _OUTLINE_TOLERANCE = 3e-3

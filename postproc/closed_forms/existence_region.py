@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from toothmesh.arrays import listed
 from toothmesh.geometry.pairs.conical_limits import revolution, thickness
 from toothmesh.geometry.pairs.conical_pair import ConicalPair
 from toothmesh.geometry.pairs.cylindrical_limits import ROUNDING
@@ -9,8 +10,8 @@ from toothmesh.geometry.pairs.hertz import hertz_line
 from toothmesh.geometry.pairs.model import LoadCase
 from toothmesh.geometry.pairs.tip_paths import gaps_to_tips
 from toothmesh.postproc.closed_forms.conical_flank import active_flank, normal_force
-from toothmesh.postproc.closed_forms.generalised_region import generalised_region, listed
-from toothmesh.postproc.results import MapFigures
+from toothmesh.postproc.closed_forms.generalised_region import generalised_region
+from toothmesh.postproc.results.studies import MapFigures
 
 # In degrees: how far the map reaches beyond the flank's own working and profile angles, and its outer limits.
 _BEYOND_FLANK, _ANGLE_LIMITS = (12, 8), (1, 70)

@@ -9,10 +9,10 @@ import math
 import numpy as np
 from scipy.optimize import root
 
-from toothmesh.arrays import Floats
+from toothmesh.arrays import Floats, listed
 from toothmesh.geometry.pairs.conical_limits import thickness
 from toothmesh.geometry.pairs.conical_pair import ConicalPair
-from toothmesh.postproc.results import GeneralisedRegion
+from toothmesh.postproc.results.studies import GeneralisedRegion
 
 # In degrees: the working and the profile angles among which G is sought, and the grid that brackets it.
 _LOWEST, _HIGHEST, _SEARCH_STEP = 1.0, (70.0, 60.0), 2.0
@@ -34,11 +34,6 @@ def generalised_region(pair: ConicalPair, flank: Floats, points: int) -> General
         margins={name: listed(grid) for name, grid in margins.items()},
         point_g=corner,
     )
-
-
-def listed(grid: Floats) -> list[list[float | None]]:
-    """Return a grid as lists, with None where it is not finite."""
-    return np.where(np.isfinite(grid), grid.astype(object), np.array(None)).tolist()
 
 
 def _margins(pair: ConicalPair, working: Floats, profile: Floats) -> dict[str, Floats]:

@@ -9,7 +9,7 @@ from toothmesh.geometry.profile.generation import Generator
 from toothmesh.geometry.profile.inspection import Involute, involute
 from toothmesh.geometry.profile.protuberance import ProtuberanceGenerator
 from toothmesh.geometry.profile.shaper import ShaperGenerator
-from toothmesh.postproc.results import IsoFigures
+from toothmesh.postproc.results.geometry import IsoFigures
 
 
 def iso_figures(pair: CylindricalPair, torque: float, modulus: float) -> IsoFigures | None:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from toothmesh.arrays import listed
 from toothmesh.geometry.pairs.model import LoadCase
 from toothmesh.geometry.pairs.pair import Pair
 from toothmesh.postproc.closed_forms.base import ClosedForms
-from toothmesh.postproc.closed_forms.generalised_region import listed
-from toothmesh.postproc.results import PressureSurface
+from toothmesh.postproc.results.geometry import PressureSurface
 
 # The paper's widths run from 1 to 24 mm.
 _ROTATIONS, _WIDTHS = 21, 24

@@ -82,9 +82,10 @@ class Deck:
     notes: list[str]
     """Lines of ASCII for the head of the file."""
 
+    @property
     def on_outer_nodes(self) -> "Deck":
         """Return the deck on 20-node hexahedra and 8-node quadrilaterals."""
-        return replace(self, mesh=self.mesh.on_outer_nodes())
+        return replace(self, mesh=self.mesh.on_outer_nodes)
 
     def on_symmetry(self, member: Member) -> Indices:
         """Return a gear's nodes that the symmetry plane holds, and its support does not. There may be none."""

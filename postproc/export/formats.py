@@ -29,11 +29,11 @@ def write_mesh(folder: Path, name: str, mesh: GroupedMesh, materials: Sequence[M
         case "vtu" | "xdmf":
             write_flagged(path, mesh)
         case "med":
-            write_med(path, mesh.on_outer_nodes())
+            write_med(path, mesh.on_outer_nodes)
         case "unv":
-            write_lines(path, universal_lines(mesh.on_outer_nodes()))
+            write_lines(path, universal_lines(mesh.on_outer_nodes))
         case _:
-            write_lines(path, {"bdf": nastran_lines, "cdb": ansys_lines}[name](mesh.on_outer_nodes(), materials))
+            write_lines(path, {"bdf": nastran_lines, "cdb": ansys_lines}[name](mesh.on_outer_nodes, materials))
 
 
 def write_deck(folder: Path, name: str, deck: Deck) -> None:
@@ -42,4 +42,4 @@ def write_deck(folder: Path, name: str, deck: Deck) -> None:
         write_aster(folder, deck)
     else:
         lines = {"inp": calculix_lines, "abaqus": abaqus_lines}[name]
-        write_lines(folder / DECK_FILES[name][0], lines(deck.on_outer_nodes()))
+        write_lines(folder / DECK_FILES[name][0], lines(deck.on_outer_nodes))

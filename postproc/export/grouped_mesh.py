@@ -5,6 +5,7 @@ A pair that is loaded on its coast flanks is solved as its mirror image. It is m
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
@@ -107,6 +108,7 @@ class GroupedMesh:
         volumes = [(name, of_cells, cells) for name, cells in self.volumes.items()]
         return volumes + [(name, of_nodes, self.nodes_of(name)) for name in self.surfaces]
 
+    @cached_property
     def on_outer_nodes(self) -> "GroupedMesh":
         """Return the mesh with 20-node hexahedra and 8-node quadrilaterals, the largest that most programs have."""
         count, cells = len(self.points), dict(_outer(kind, own) for kind, own in self.cells.items())

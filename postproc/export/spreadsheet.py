@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from toothmesh.geometry.gears.gear import GEAR_NAMES
-from toothmesh.postproc.results import ConvergenceFigures, CycleFigures, MapFigures, Trial
+from toothmesh.postproc.results.cycle import CycleFigures
+from toothmesh.postproc.results.studies import ConvergenceFigures, MapFigures, Trial
 
 Row = dict[str, Any]
 # Keys of the levels of a convergence study that hold a pair of values, or none.

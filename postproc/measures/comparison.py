@@ -7,8 +7,8 @@ import numpy as np
 
 from toothmesh.inputs.case import Case
 from toothmesh.inputs.values import GEARS
-from toothmesh.postproc.comparison_result import ComparedDesign, Curve, Headline
-from toothmesh.postproc.results import CycleResult, RunResult
+from toothmesh.postproc.results.commands import CycleResult, RunResult
+from toothmesh.postproc.results.comparison import ComparedDesign, Curve, Headline
 
 Solved = CycleResult | RunResult
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from toothmesh.geometry.pairs.edges import ON_BORDER
 from toothmesh.postproc.closed_forms.base import forces_of
-from toothmesh.postproc.results import ContactFigures, FaceProfile, PairFigures, PatchProfile
+from toothmesh.postproc.results.contact import ContactFigures, FaceProfile, PairFigures, PatchProfile
 from toothmesh.solve.field.contact_field import ContactField, ResolvedField
 from toothmesh.solve.field.patch import Patch, ResolvedPatch
 from toothmesh.solve.field.pressure_slice import FEWEST_ELEMENTS, PressureSlice

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from scipy.optimize import brentq
 
 from toothmesh.postproc.measures.evaluation import Evaluation
-from toothmesh.postproc.results import ConvergenceFigures, Level, Quantity
+from toothmesh.postproc.results.studies import ConvergenceFigures, Level, Quantity
 from toothmesh.solve.field.pressure_slice import fit_error
 
 # Roache's factors of safety: with an observed order, and without one. Root stress scatters less than that allows for.

@@ -11,7 +11,7 @@ from toothmesh.geometry.pairs.model import LoadCase
 from toothmesh.postproc.measures.contact_figures import face_load_factor, pair_figures, patch_profile, pressure_error
 from toothmesh.postproc.measures.flank_figures import FlankRecord
 from toothmesh.postproc.measures.worst import ToothPairLoad, Worst
-from toothmesh.postproc.results import CycleFigures, CycleLoad, CyclePair, CyclePosition
+from toothmesh.postproc.results.cycle import CycleFigures, CycleLoad, CyclePair, CyclePosition
 from toothmesh.solve.field.contact_field import ContactField
 from toothmesh.solve.field.patch import Patch
 

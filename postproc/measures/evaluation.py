@@ -11,7 +11,8 @@ from toothmesh.postproc.closed_forms.half_plane import peak_von_mises
 from toothmesh.postproc.measures.contact_figures import contact_figures
 from toothmesh.postproc.measures.stresses import root_stresses, subsurface_peak
 from toothmesh.postproc.measures.worst import Worst, worst_of
-from toothmesh.postproc.results import ContactFigures, HertzFigures, MeshFigures, StressFigures
+from toothmesh.postproc.results.contact import ContactFigures, MeshFigures, StressFigures
+from toothmesh.postproc.results.geometry import HertzFigures
 from toothmesh.solve.field.contact_field import ContactField, ResolvedField
 
 

@@ -8,7 +8,8 @@ import numpy as np
 from toothmesh.arrays import Floats, length
 from toothmesh.geometry.pairs.edges import ON_BORDER, FaceEdge
 from toothmesh.geometry.pairs.pair import Pair
-from toothmesh.postproc.results import CycleFace, Pattern, PressurePlace
+from toothmesh.postproc.results.contact import PressurePlace
+from toothmesh.postproc.results.cycle import CycleFace, Pattern
 from toothmesh.solve.field.contact_field import ContactField
 from toothmesh.solve.field.fillet import FilletStress
 

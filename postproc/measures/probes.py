@@ -8,7 +8,7 @@ from toothmesh.inputs.case import Case
 from toothmesh.postproc.closed_forms.choice import closed_forms_of
 from toothmesh.postproc.measures.evaluation import Evaluation
 from toothmesh.postproc.measures.verdict import margin_to
-from toothmesh.postproc.results import Probe
+from toothmesh.postproc.results.contact import Probe
 
 
 def probe(case: Case, evaluation: Evaluation) -> list[Probe]:

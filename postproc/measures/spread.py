@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from toothmesh.arrays import Floats
-from toothmesh.postproc.results import Trial
+from toothmesh.postproc.results.studies import Trial
 
 _QUANTILES = (0.0, 0.01, 0.05, 0.5, 0.95, 0.99, 1.0)
 # Each key's effect is a polynomial of up to this degree, with at least so many samples for each of its terms.

@@ -16,7 +16,7 @@ from toothmesh.geometry.pairs.pair import Pair
 from toothmesh.geometry.pairs.statics import rigid_statics
 from toothmesh.inputs.case import Case, ModificationSection, of_gear
 from toothmesh.postproc.measures.worst import Worst
-from toothmesh.postproc.results import WorstFigures
+from toothmesh.postproc.results.contact import WorstFigures
 
 NOTABLE_EDGE_LOAD = 0.03
 """Of the whole load: an edge that carries more is warned of."""

@@ -12,7 +12,7 @@ from toothmesh.geometry.pairs.edges import EdgeKind
 from toothmesh.geometry.pairs.pair import Pair
 from toothmesh.postproc.measures.contact_figures import sharing_error
 from toothmesh.postproc.measures.stresses import root_peak
-from toothmesh.postproc.results import PressurePlace, RootPlace, WorstFigures
+from toothmesh.postproc.results.contact import PressurePlace, RootPlace, WorstFigures
 from toothmesh.solve.field.contact_field import ContactField, ToothId
 from toothmesh.solve.field.patch import Patch
 from toothmesh.solve.field.peak import Peak

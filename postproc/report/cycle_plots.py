@@ -8,7 +8,9 @@ from matplotlib.figure import Figure
 from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.inputs.case import Case
 from toothmesh.postproc.report.plots import FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR, cycle_plot, label, panels, png
-from toothmesh.postproc.results import CycleFace, CycleResult, Pattern, PressurePlace
+from toothmesh.postproc.results.commands import CycleResult
+from toothmesh.postproc.results.contact import PressurePlace
+from toothmesh.postproc.results.cycle import CycleFace, Pattern
 
 ALONG_FACE = "along the face, z (mm)"
 

@@ -5,14 +5,13 @@ from matplotlib.figure import Figure
 from toothmesh.postproc.closed_forms.half_plane import von_mises
 from toothmesh.postproc.measures.evaluation import Evaluation
 from toothmesh.postproc.report.bodies import bodies_plot
+from toothmesh.postproc.report.interactive.scene import OVER_ROOT_STRESS
 from toothmesh.postproc.report.mesh_drawing import View, draw_field, frame, patch_reach
 from toothmesh.postproc.report.oblique_plots import ObliqueView
 from toothmesh.postproc.report.plots import panels, png, pressure_plot
 from toothmesh.postproc.report.section_plots import SectionView
 from toothmesh.solve.field.contact_field import ResolvedField
 
-# The top of the colour scale in the teeth, over the root stress.
-_OVER_ROOT_STRESS = 1.1
 # The von Mises stress under a Hertzian contact, over its peak pressure, rounded up.
 _UNDER_HERTZ = 0.6
 
@@ -41,7 +40,7 @@ def _stress_plot(view: View, evaluation: Evaluation) -> Figure:
     field, stress = evaluation.field, evaluation.stress
     nodal, in_teeth = (
         [von_mises(own) for own in field.volume.nodal_stress],
-        _OVER_ROOT_STRESS * max(evaluation.worst.figures.root_stress),
+        OVER_ROOT_STRESS * max(evaluation.worst.figures.root_stress),
     )
     under_patch = max(stress.subsurface_von_mises or (_UNDER_HERTZ * (evaluation.hertz.pressure or in_teeth),))
     figure, (whole, close) = panels(2, row_height=4.8)

@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 
 from toothmesh.geometry.pairs.pair import Pair
 from toothmesh.inputs.case import Case
-from toothmesh.postproc.comparison_result import ComparisonResult
 from toothmesh.postproc.measures.evaluation import Evaluation
 from toothmesh.postproc.report import design_plots, plots
 from toothmesh.postproc.report.bodies import supports_of
@@ -24,12 +23,16 @@ from toothmesh.postproc.report.interactive.hover import Png
 from toothmesh.postproc.report.interactive.library import packed_plotly
 from toothmesh.postproc.report.interactive.recording import recording_at, recording_of
 from toothmesh.postproc.report.interactive.scene import scene_data
+from toothmesh.postproc.report.map_plots import map_plot
 from toothmesh.postproc.report.slider import slider_data
-from toothmesh.postproc.report.table import Table
-from toothmesh.postproc.report.tables import dimensions_table, sweep_table, tables_of
+from toothmesh.postproc.report.tables.geometry import dimensions_table
+from toothmesh.postproc.report.tables.studies import sweep_table
+from toothmesh.postproc.report.tables.summary import tables_of
+from toothmesh.postproc.report.tables.table import Table
+from toothmesh.postproc.report.tables.worst import worst_tiles
 from toothmesh.postproc.report.trial_plots import spread_plot, trade_off_plot
-from toothmesh.postproc.report.worst_table import worst_tiles
-from toothmesh.postproc.results import (
+from toothmesh.postproc.results.base import Result
+from toothmesh.postproc.results.commands import (
     ConvergenceResult,
     CycleResult,
     ExportResult,
@@ -37,12 +40,12 @@ from toothmesh.postproc.results import (
     MapResult,
     OptimumResult,
     PairResult,
-    Result,
     RunResult,
     SolvedResult,
     SweepResult,
     ToleranceResult,
 )
+from toothmesh.postproc.results.comparison import ComparisonResult
 from toothmesh.solve.field.contact_field import ResolvedField
 
 _LIBRARIES = ("toothmesh", "cadquery", "gmsh", "scikit-fem", "numpy", "scipy")
@@ -207,7 +210,7 @@ def _study_pictures(result: Result, images: dict[str, bytes]) -> list[Picture]:
         case GeometryResult():
             drawn = "Along the path of contact", design_plots.path_plot(result)
         case MapResult():
-            drawn = "The designs within the limits", design_plots.map_plot(result.map)
+            drawn = "The designs within the limits", map_plot(result.map)
         case _:
             return []
     return [Picture(drawn[0], plots.png(drawn[1]))]

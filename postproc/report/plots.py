@@ -8,15 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from toothmesh.postproc.report.interactive.hover import Png, panels_of
-from toothmesh.postproc.report.tables import QUANTITY_TITLES, sweep_headlines
-from toothmesh.postproc.results import (
-    ContactFigures,
-    ConvergenceFigures,
-    CyclePair,
-    CycleResult,
-    HertzFigures,
-    SweepFigures,
-)
+from toothmesh.postproc.report.tables.studies import QUANTITY_TITLES, sweep_headlines
+from toothmesh.postproc.results.commands import CycleResult
+from toothmesh.postproc.results.contact import ContactFigures
+from toothmesh.postproc.results.cycle import CyclePair
+from toothmesh.postproc.results.geometry import HertzFigures
+from toothmesh.postproc.results.studies import ConvergenceFigures, SweepFigures
 
 FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR = "#0b5cad", "#c2410c", "#15803d"
 ALONG_PATH = "position on the path (0 at A, 1 at E)"

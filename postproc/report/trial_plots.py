@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from matplotlib.figure import Figure
 
 from toothmesh.postproc.measures.spread import columns
-from toothmesh.postproc.report.load_tables import FIGURE_TITLES
 from toothmesh.postproc.report.plots import FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR, label, panels
-from toothmesh.postproc.results import OptimumFigures, ToleranceFigures, Trial
+from toothmesh.postproc.report.tables.loads import FIGURE_TITLES
+from toothmesh.postproc.results.studies import OptimumFigures, ToleranceFigures, Trial
 
 # Of the least pressure: the plot leaves out designs with more, which would crowd the others.
 _HIGHEST_SHOWN = 1.6

@@ -9,7 +9,8 @@ from pytest import approx
 
 import toothmesh
 from toothmesh.design.conical_tools import case_with, conical_tools
-from toothmesh.postproc.report.design_plots import conical_plot, map_plot
+from toothmesh.postproc.report.design_plots import conical_plot
+from toothmesh.postproc.report.map_plots import map_plot
 
 FIGURE_2 = {"pair.teeth": [50, -100], "pair.module": 1, "pair.shaper_teeth": 20, "pair.profile_shift": [2, -2]}
 

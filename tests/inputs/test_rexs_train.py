@@ -6,10 +6,10 @@ import pytest
 from pytest import approx
 from rexs_models import Model, one_stage
 
-from toothmesh.inputs.rexs_file import read_gearbox
-from toothmesh.inputs.rexs_model import Notes
-from toothmesh.inputs.rexs_stages import stages_of
-from toothmesh.inputs.rexs_train import mesh_loads
+from toothmesh.inputs.rexs.file import read_gearbox
+from toothmesh.inputs.rexs.model import Notes
+from toothmesh.inputs.rexs.stages import stages_of
+from toothmesh.inputs.rexs.train import mesh_loads
 
 DRIVE, COAST = PINION, WHEEL = 0, 1
 BACKWARDS = {"u_axis_vector": [-1.0, 0.0, 0.0]}

@@ -10,7 +10,7 @@ from pytest import approx
 import toothmesh
 from toothmesh.cli import main
 from toothmesh.postproc.measures.spread import influences
-from toothmesh.postproc.results import Trial
+from toothmesh.postproc.results.studies import Trial
 
 FAST = {"cycle.method": "fast", "mesh.refinement": 0.6, "cycle.positions": 12}
 PAIR = spur(3, [24, 41], face_width=24) | {"load": {"torque": 160}}

@@ -16,7 +16,7 @@ from toothmesh.geometry.pairs.conical_pair import ConicalPair
 from toothmesh.geometry.profile.inspection import involute
 from toothmesh.inputs.case import Case
 from toothmesh.inputs.case_file import load_case
-from toothmesh.postproc.results import ConicalTool
+from toothmesh.postproc.results.geometry import ConicalTool
 
 # In degrees: those of common hobs and shapers, and the thesis's own 28.
 _USUAL_ANGLES = (14.5, 17.5, 20.0, 22.5, 25.0, 28.0)

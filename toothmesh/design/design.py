@@ -40,7 +40,7 @@ from toothmesh.material import Material
 from toothmesh.postproc.closed_forms.base import ClosedForms
 from toothmesh.postproc.closed_forms.choice import closed_forms_of
 from toothmesh.postproc.closed_forms.cylindrical_figures import channel_figures
-from toothmesh.postproc.results import GeometryFigures, LawRange, PointFit
+from toothmesh.postproc.results.geometry import GeometryFigures, LawRange, PointFit
 
 if TYPE_CHECKING:
     from toothmesh.geometry.cad.solids import Reshape

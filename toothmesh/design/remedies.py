@@ -6,7 +6,7 @@ from itertools import chain
 
 from toothmesh.design.cutters import shaper_counts
 from toothmesh.design.shifts import THICKNESS_KEYS
-from toothmesh.design.tooth_form import addenda
+from toothmesh.design.tooth_form import DEFAULT_CLEARANCE, addenda
 from toothmesh.errors import InputError
 from toothmesh.inputs.case import Case
 from toothmesh.inputs.case_file import load_case
@@ -26,8 +26,6 @@ _RADII = (0.35, 0.3, 0.25, 0.2, 0.15, 0.1)
 _SHARES = (0.9, 0.75, 0.5, 0.25, 0.0)
 # In modules: a default root radius gives way down to this. A sharper root is the user's decision.
 _LEAST_DEFAULT_RADIUS = 0.2
-# In modules: those of ISO 53's profile A, for a case that gives none.
-_CLEARANCE = 0.25
 # The most designs that are tried for one refusal, at some 10 ms each; and the most changes that are combined.
 _MOST_TRIALS, _MOST_COMBINED = 150, 3
 
@@ -156,7 +154,8 @@ def _thinner(case: Case) -> Lever:
 
 def _dedendums(case: Case, gears: tuple[int, ...]) -> Lever:
     depths = [
-        own or addenda(case.profile)[1 - gear] + _CLEARANCE for gear, own in enumerate(each(case.profile.dedendum))
+        own or addenda(case.profile)[1 - gear] + DEFAULT_CLEARANCE
+        for gear, own in enumerate(each(case.profile.dedendum))
     ]
     for step in _STEPS:
         yield {f"profile.dedendum.{GEARS[gear]}": round(depths[gear] - step, 4) for gear in gears}

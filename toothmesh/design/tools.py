@@ -5,15 +5,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from toothmesh.design.tooth_form import Tools, addenda, tooth_form
+from toothmesh.design.tooth_form import DEFAULT_CLEARANCE, Tools, addenda, tooth_form
 from toothmesh.errors import InputError
 from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.geometry.profile.rack import largest_tip_radius
 from toothmesh.inputs.case import PRESSURE_ANGLES, TOOTH_FORMS, Case
 from toothmesh.inputs.values import each, of_gear, one_or_each
 
-# In modules: those of ISO 53's profile A.
-_CLEARANCE, _ROOT_RADIUS = 0.25, 0.38
+# In modules: that of ISO 53's profile A.
+_ROOT_RADIUS = 0.38
 # The keys of [profile] that every form has.
 _COMMON_KEYS = (
     "kind",
@@ -133,7 +133,7 @@ def _default_dedendum(tools: Tools, gear: int, notes: list[str]) -> float:
     flank, mates_addendum = tools.tip_flanks[gear], addenda(tools.profile)[1 - gear]
     if tools.profile.contact == "two-sided":
         return float(tools.flank.full_rounding(-mates_addendum)[1])
-    usual = mates_addendum + _CLEARANCE
+    usual = mates_addendum + DEFAULT_CLEARANCE
     if not flank.is_straight:
         return usual
     # The radius that fits falls in proportion to the depth, until the tool is pointed.

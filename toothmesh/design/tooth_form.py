@@ -17,6 +17,8 @@ Ranges = Mapping[str, tuple[float, float]]
 """The (low, high) of some of a case's keys."""
 
 DEFAULT_PRESSURE_ANGLE = 20.0
+DEFAULT_CLEARANCE = 0.25
+"""In modules: that of ISO 53, which the default dedendum leaves."""
 SHIFT_RANGES: Ranges = {"pair.profile_shift.pinion": (-0.8, 1.2), "pair.profile_shift.wheel": (-0.8, 1.2)}
 
 

@@ -16,7 +16,8 @@ from toothmesh.meshing.core.plan import Plan
 from toothmesh.postproc.export.spreadsheet import level_rows, write_csv
 from toothmesh.postproc.measures.convergence import convergence_figures, level_of
 from toothmesh.postproc.measures.evaluation import evaluate
-from toothmesh.postproc.results import ConvergenceFigures, ConvergenceResult, Level
+from toothmesh.postproc.results.commands import ConvergenceResult
+from toothmesh.postproc.results.studies import ConvergenceFigures, Level
 from toothmesh.solve.linear.cores import serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch
 

@@ -25,7 +25,8 @@ from toothmesh.postproc.measures.flank_figures import FlankRecord
 from toothmesh.postproc.measures.verdict import verdict_on
 from toothmesh.postproc.measures.worst import Worst, worst_of
 from toothmesh.postproc.report.interactive.recording import CycleRecorder, remember
-from toothmesh.postproc.results import CycleLoad, CyclePosition, CycleResult
+from toothmesh.postproc.results.commands import CycleResult
+from toothmesh.postproc.results.cycle import CycleLoad, CyclePosition
 from toothmesh.solve.field.contact_field import ContactField, ResolvedField
 from toothmesh.solve.linear.cores import serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch

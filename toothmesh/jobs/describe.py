@@ -14,7 +14,8 @@ from toothmesh.inputs.case import Case
 from toothmesh.inputs.case_file import CaseSource, load_case
 from toothmesh.jobs.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.closed_forms.pressure_surface import pressure_surface
-from toothmesh.postproc.results import GeometryResult, HertzFigures, PathPoint, PitchFigures
+from toothmesh.postproc.results.commands import GeometryResult
+from toothmesh.postproc.results.geometry import HertzFigures, PathPoint, PitchFigures
 
 _PATH_POINTS = 41
 # In modules: the chords' error in a drawn rack.

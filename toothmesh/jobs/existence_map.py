@@ -11,7 +11,8 @@ from toothmesh.errors import InputError
 from toothmesh.inputs.case_file import CaseSource, load_case
 from toothmesh.jobs.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.export.spreadsheet import map_rows, write_csv
-from toothmesh.postproc.results import MapFigures, MapResult
+from toothmesh.postproc.results.commands import MapResult
+from toothmesh.postproc.results.studies import MapFigures
 from toothmesh.stopwatch import Progress, Stage
 
 _TABLE, _PICTURE = "map.csv", "map.png"
@@ -47,7 +48,7 @@ def existence_map(
     empty = [] if any(map(any, figures.allowed)) else ["No design on this map is within the limits."]
     result = MapResult(case=mapped, warnings=[*warnings, *_seam_warnings(figures), *empty], map=figures)
     if target:
-        from toothmesh.postproc.report.design_plots import map_plot
+        from toothmesh.postproc.report.map_plots import map_plot
         from toothmesh.postproc.report.plots import png
 
         with target.staged() as folder:

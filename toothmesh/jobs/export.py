@@ -18,7 +18,7 @@ from toothmesh.postproc.export.formats import DECK_FILES, MESH_FILES, write_deck
 from toothmesh.postproc.export.grouped_mesh import grouped
 from toothmesh.postproc.measures.caveats import position_warnings
 from toothmesh.postproc.measures.evaluation import evaluate
-from toothmesh.postproc.results import ExportResult
+from toothmesh.postproc.results.commands import ExportResult
 from toothmesh.solve.field.contact_field import ResolvedField
 from toothmesh.stopwatch import Progress, Stopwatch
 

@@ -13,17 +13,17 @@ from toothmesh.design.design import Design, design_from
 from toothmesh.errors import InputError
 from toothmesh.inputs.case import GEARS
 from toothmesh.inputs.case_file import load_case, text_with
-from toothmesh.inputs.rexs_draft import Item, case_text, heading
-from toothmesh.inputs.rexs_file import read_gearbox
-from toothmesh.inputs.rexs_flanks import modification_items
-from toothmesh.inputs.rexs_gears import pair_items
-from toothmesh.inputs.rexs_loads import FLANKS, load_items, ruling_load
-from toothmesh.inputs.rexs_model import Notes, plain
-from toothmesh.inputs.rexs_stages import CROSSED, CYLINDRICAL, GearStage, stages_of
-from toothmesh.inputs.rexs_train import MeshLoad, mesh_loads
+from toothmesh.inputs.rexs.draft import Item, case_text, heading
+from toothmesh.inputs.rexs.file import read_gearbox
+from toothmesh.inputs.rexs.flanks import modification_items
+from toothmesh.inputs.rexs.gears import pair_items
+from toothmesh.inputs.rexs.loads import FLANKS, load_items, ruling_load
+from toothmesh.inputs.rexs.model import Notes, plain
+from toothmesh.inputs.rexs.stages import CROSSED, CYLINDRICAL, GearStage, stages_of
+from toothmesh.inputs.rexs.train import MeshLoad, mesh_loads
 from toothmesh.jobs.describe import describe
 from toothmesh.jobs.output import RESULTS, Output
-from toothmesh.postproc.import_result import ImportedCase, ImportedLoad, ImportFigures, ImportResult
+from toothmesh.postproc.results.imports import ImportedCase, ImportedLoad, ImportFigures, ImportResult
 
 # A wind turbine's three planetary stages have about 40 meshes.
 _MOST_STAGES = 200
@@ -96,14 +96,14 @@ def _drafted(stage: GearStage, loads: list[MeshLoad]) -> tuple[str, Notes]:
     notes, ruling = Notes(), ruling_load(loads)
     sizes, items = pair_items(stage, ruling.flank or 0 if ruling else 0, notes)
     load_case(tomllib.loads(case_text("", [item for item in items if not item.source])))
-    items = _workable(items, notes)
-    if isinstance(design := _design(items), Design):
+    items, design = _workable(items, notes)
+    if design:
         points = design.figures(None).points
         (pinion_root, wheel_tip), (pinion_tip, wheel_root) = points["A"].diameter, points["E"].diameter
         active = [(pinion_root, pinion_tip), (wheel_root, wheel_tip)]
     else:
         active = [(abs(sizes.diameter(gear, -1.0)), abs(sizes.diameter(gear, 1.0))) for gear in (0, 1)]
-    items = _workable(
+    items, _ = _workable(
         [*items, *modification_items(stage, sizes, active, notes), *load_items(loads, sizes, notes)], notes
     )
     if loads and (unsettled := len(stage.gearbox.duties) - len(loads)):
@@ -120,14 +120,14 @@ def _design(items: list[Item]) -> Design | InputError:
         return error
 
 
-def _workable(items: list[Item], notes: Notes) -> list[Item]:
-    """Return the items without those that are refused, each of which gets a warning."""
-    while isinstance(error := _design(items), InputError):
-        if not (refused := _refused(items, error)):
-            break
+def _workable(items: list[Item], notes: Notes) -> tuple[list[Item], Design | None]:
+    """Return the items without those that are refused, each of which gets a warning, and their design if any."""
+    while isinstance(found := _design(items), InputError):
+        if not (refused := _refused(items, found)):
+            return items, None
         notes.warnings += [f"{item.source} is dropped. {why.field}: {why.cause}." for item, why in refused.items()]
         items = [item for item in items if item not in refused]
-    return items
+    return items, found
 
 
 def _refused(items: list[Item], error: InputError) -> dict[Item, InputError]:

@@ -18,7 +18,8 @@ from toothmesh.inputs.case import Case, of_gear
 from toothmesh.jobs.cycle_grid import cycle_analysis
 from toothmesh.jobs.trials import checked, judge
 from toothmesh.postproc.measures.verdict import NOTABLE_EDGE_LOAD
-from toothmesh.postproc.results import OptimumFigures, OptimumResult, Trial
+from toothmesh.postproc.results.commands import OptimumResult
+from toothmesh.postproc.results.studies import OptimumFigures, Trial
 from toothmesh.solve.linear.cores import serial_blas
 from toothmesh.stopwatch import Progress, Stage, Stopwatch
 

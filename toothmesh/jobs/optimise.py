@@ -19,7 +19,8 @@ from toothmesh.jobs.microgeometry import OBJECTIVES, Study, optimum_under_load
 from toothmesh.jobs.output import REPORT, RESULTS, Output, write_results
 from toothmesh.postproc.closed_forms.base import Appraisal
 from toothmesh.postproc.export.spreadsheet import trial_rows, write_csv
-from toothmesh.postproc.results import OptimumFigures, OptimumResult
+from toothmesh.postproc.results.commands import OptimumResult
+from toothmesh.postproc.results.studies import OptimumFigures
 from toothmesh.stopwatch import Progress, Stage
 
 _CASE, _TABLE = "optimum.toml", "designs.csv"

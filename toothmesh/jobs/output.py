@@ -14,7 +14,7 @@ from toothmesh.errors import InputError
 if TYPE_CHECKING:
     from toothmesh.geometry.pairs.pair import Pair
     from toothmesh.postproc.measures.evaluation import Evaluation
-    from toothmesh.postproc.results import Result
+    from toothmesh.postproc.results.base import Result
 
 RESULTS, REPORT = "results.json", "report.html"
 

@@ -5,7 +5,7 @@ from toothmesh.errors import InputError
 from toothmesh.jobs.analysis import Analysis
 from toothmesh.postproc.measures.evaluation import Evaluation, evaluate
 from toothmesh.postproc.measures.probes import probe
-from toothmesh.postproc.results import Probe
+from toothmesh.postproc.results.contact import Probe
 from toothmesh.stopwatch import Stopwatch
 
 

@@ -21,7 +21,7 @@ from toothmesh.postproc.measures.caveats import position_warnings
 from toothmesh.postproc.measures.evaluation import Evaluation, evaluate
 from toothmesh.postproc.measures.verdict import verdict_on
 from toothmesh.postproc.report.interactive.recording import recording_at, remember
-from toothmesh.postproc.results import RunResult
+from toothmesh.postproc.results.commands import RunResult
 from toothmesh.solve.linear.cores import allowed_cores, serial_blas
 from toothmesh.stopwatch import Progress, Stopwatch
 

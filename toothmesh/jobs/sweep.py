@@ -15,14 +15,9 @@ from toothmesh.inputs.sweep_cases import Variation, fingerprint, sweep_name, var
 from toothmesh.jobs.output import REPORT, RESULTS, Output, write_results
 from toothmesh.jobs.sweep_cluster import COMMANDS, Outcome, outcomes
 from toothmesh.postproc.export.spreadsheet import Row, flattened, write_csv
-from toothmesh.postproc.results import (
-    CycleResult,
-    GeometryResult,
-    Result,
-    RunResult,
-    SweepFigures,
-    SweepResult,
-)
+from toothmesh.postproc.results.base import Result
+from toothmesh.postproc.results.commands import CycleResult, GeometryResult, RunResult, SweepResult
+from toothmesh.postproc.results.studies import SweepFigures
 from toothmesh.stopwatch import Progress, Stage
 
 _TABLE = "sweep.csv"

@@ -18,7 +18,8 @@ from toothmesh.jobs.trials import checked, judge, worst_among
 from toothmesh.postproc.export.spreadsheet import trial_rows, write_csv
 from toothmesh.postproc.measures.spread import influences, quantiles
 from toothmesh.postproc.measures.worst import Worst
-from toothmesh.postproc.results import ToleranceFigures, ToleranceResult, Trial
+from toothmesh.postproc.results.commands import ToleranceResult
+from toothmesh.postproc.results.studies import ToleranceFigures, Trial
 from toothmesh.solve.linear.cores import serial_blas
 from toothmesh.stopwatch import Progress, Stage, Stopwatch
 

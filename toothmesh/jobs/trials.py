@@ -13,7 +13,7 @@ from toothmesh.jobs.cycle_grid import cycle_analysis, even_rotations, worst_and_
 from toothmesh.jobs.verification import Verified, verified
 from toothmesh.postproc.measures.verdict import Verdict, verdict_on
 from toothmesh.postproc.measures.worst import Worst, over_cycle
-from toothmesh.postproc.results import Trial
+from toothmesh.postproc.results.studies import Trial
 from toothmesh.stopwatch import Stopwatch
 
 

@@ -8,7 +8,7 @@ from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.jobs.analysis import Analysis
 from toothmesh.jobs.cycle_search import instants_of
 from toothmesh.postproc.measures.worst import ToothPairLoad, Worst, worst_of
-from toothmesh.postproc.results import Verification
+from toothmesh.postproc.results.cycle import Verification
 from toothmesh.solve.field.contact_field import ResolvedField
 from toothmesh.solve.schemes.scheme import Scheme
 

@@ -6,9 +6,9 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from toothmesh.geometry.gears.gear import GEAR_NAMES
-from toothmesh.postproc.comparison_result import ComparedDesign, ComparisonFigures
 from toothmesh.postproc.report.cycle_plots import ALONG_FACE, draw_pattern
 from toothmesh.postproc.report.plots import ALONG_PATH, FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR, label, panels, png
+from toothmesh.postproc.results.comparison import ComparedDesign, ComparisonFigures
 
 _COLOURS = (FEM_COLOUR, THEORY_COLOUR, THIRD_COLOUR, "#7e22ce", "#a16207", "#334155")
 # They tell the curves apart on paper too, and show one that lies on another.

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from toothmesh.postproc.comparison_result import ComparedDesign, ComparisonFigures
-from toothmesh.postproc.report.table import Table, figure
+from toothmesh.postproc.report.tables.table import Table, figure
+from toothmesh.postproc.results.comparison import ComparedDesign, ComparisonFigures
 
 _TITLES = {
     "pressure": "Pressure (MPa)",

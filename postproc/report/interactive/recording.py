@@ -10,7 +10,8 @@ import numpy as np
 from toothmesh.arrays import Floats, Indices, in_space
 from toothmesh.meshing.core.mesh import BodyMesh, boundary_facets
 from toothmesh.postproc.closed_forms.half_plane import von_mises
-from toothmesh.postproc.results import CyclePosition, Result
+from toothmesh.postproc.results.base import Result
+from toothmesh.postproc.results.cycle import CyclePosition
 from toothmesh.solve.field.contact_field import ContactField, ResolvedField
 
 # Of more positions in a pitch, every second or third is shown: the page grows with each.

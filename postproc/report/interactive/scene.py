@@ -10,11 +10,16 @@ from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.geometry.pairs.pair import teeth_of
 from toothmesh.postproc.report.interactive.recording import Recording, Surfaces
 from toothmesh.postproc.report.interactive.teeth import DrawnTooth, shading_of
-from toothmesh.postproc.results import CycleResult, Pattern, PressurePlace, RootPlace, SolvedResult, WorstFigures
+from toothmesh.postproc.results.commands import CycleResult, SolvedResult
+from toothmesh.postproc.results.contact import PressurePlace, RootPlace, WorstFigures
+from toothmesh.postproc.results.cycle import Pattern
 from toothmesh.solve.field.contact_field import ContactField, ToothId
 from toothmesh.solve.field.patch import Patch
 
 Data = dict[str, Any]
+
+OVER_ROOT_STRESS = 1.1
+"""The top of the von Mises scale, over the root stress."""
 
 # In modules: a narrower patch is drawn with this half-width, or it could not be seen.
 _NARROWEST = 0.05
@@ -23,8 +28,6 @@ _IN_ROW, _NEAR_ROW = 1e-6, 0.08
 _FILLET_ROWS = 13
 # Of each gear, in the shade and in the light. They are no colours of the scale.
 _GREYS = ("#7d8a9b", "#dbe3ed"), ("#9b8f7d", "#ede5d8")
-# The top of the von Mises scale, over the root stress.
-_OVER_ROOT_STRESS = 1.1
 # The eye leans from the flank's normal by these slopes: towards the tip, and along the axis.
 _FROM_ABOVE, _FROM_THE_SIDE = 1.3, 0.55
 
@@ -167,7 +170,7 @@ class _Scene:
         """Return the layer that takes the place of the drawn teeth. Of a cycle it shows one position, unmarked."""
         name = "Von Mises stress" + f", at position {self.pair.fraction(surfaces.rotation):.3f} only" * is_cycle
         # Beyond the scale lie the contacts, whose nodal values at a sharp edge only grow with the mesh.
-        top = _OVER_ROOT_STRESS * max(self.worst.root_stress)
+        top = OVER_ROOT_STRESS * max(self.worst.root_stress)
         sheets = [
             [
                 dict(zip(("points", "triangles", "values"), map(self._array, own), strict=True))

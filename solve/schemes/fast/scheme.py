@@ -12,7 +12,7 @@ from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.geometry.gears.sector import centred_teeth
 from toothmesh.geometry.pairs.approach_table import approach_table
 from toothmesh.geometry.pairs.cylindrical_pair import CylindricalPair
-from toothmesh.geometry.pairs.edges import edges_of, past_borders, typical_half_width
+from toothmesh.geometry.pairs.edges import edges_of, past_critical_places, typical_half_width
 from toothmesh.geometry.pairs.model import LoadCase, Model
 from toothmesh.geometry.pairs.pair import furthest_off_path
 from toothmesh.geometry.pairs.statics import rigid_statics
@@ -38,8 +38,6 @@ _CONTACT_BEYOND_PATH = 0.15
 _FINEST = 2.0
 # Rotations that are solved together.
 _BATCH = 48
-# In radii of a tip rounding, from its start: the contacts that a cycle solves in any case.
-_ON_ROUNDING = np.array([-0.02, 0.0, 0.01])
 
 
 class FastScheme(Scheme):
@@ -52,12 +50,7 @@ class FastScheme(Scheme):
 
     def critical_rotations(self) -> list[float]:
         pair, (rotations, entries) = self._pair, approach_table(self._pair)
-        rounded = [
-            s - tooth.s_flank_end - tooth.rounding_radius * _ON_ROUNDING[:, None]
-            for s, tooth in zip(entries.s, pair.teeth, strict=True)
-            if tooth.rounding
-        ]
-        past = np.concatenate([past_borders(self._edges, entries.s), *rounded])
+        past = past_critical_places(pair, self._edges, entries.s)
         which, step = np.nonzero(past[:, :-1] * past[:, 1:] < 0)
         before, after = past[which, step], past[which, step + 1]
         found = rotations[step] + np.diff(rotations)[step] * before / (before - after)

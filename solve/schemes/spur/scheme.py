@@ -9,7 +9,7 @@ import numpy as np
 from toothmesh.arrays import Floats
 from toothmesh.geometry.pairs.closest_approach import closest_approach
 from toothmesh.geometry.pairs.cylindrical_pair import CylindricalPair
-from toothmesh.geometry.pairs.edges import crossings, edges_of, past_borders
+from toothmesh.geometry.pairs.edges import crossings, edges_of, past_critical_places
 from toothmesh.geometry.pairs.model import LoadCase, Model
 from toothmesh.geometry.pairs.rolling_in import spur_roll
 from toothmesh.geometry.pairs.stick_zone import history_rotations
@@ -28,8 +28,6 @@ _PLANE_SCALES, _SPATIAL_SCALES = (0.5, 1.0, 2.0, 4.0, 8.0), (0.5, 0.75, 1.0, 1.5
 # In pitches: deflection lengthens the contact by up to this.
 _CONTACT_BEYOND_PATH = 0.3
 _PATH_SAMPLES = 7
-# In radii of a tip rounding, from its start: the contacts that a cycle solves in any case.
-_ON_ROUNDING = (-0.02, 0.0, 0.01)
 # The inserts of both gears together, in elements along the flank. More in one 3D mesh costs memory, and saves no time.
 _COLUMNS_IN_3D = 230
 # Of the limit on one insert's length, which leaves it room to grow.
@@ -77,15 +75,7 @@ class SpurScheme(ResolvedScheme[SpurPlan, SpurMesh, SpurPosition]):
 
         def past(rotation: float) -> Floats:
             closest = closest_approach(pair, rotation, 0)
-            s = np.array(closest.s if closest else (np.nan, np.nan))
-            # The pressure on a rounded tip peaks about where the contact leaves the rounding.
-            rounded = [(own, tooth) for own, tooth in zip(s, pair.teeth, strict=True) if tooth.rounding]
-            near = [
-                own - tooth.s_flank_end - step * tooth.rounding_radius
-                for own, tooth in rounded
-                for step in _ON_ROUNDING
-            ]
-            return np.append(past_borders(edges, s), near)
+            return past_critical_places(pair, edges, np.array(closest.s if closest else (np.nan, np.nan)))
 
         # The contact is lowest on a flank at an end of the path, and climbs again beyond it.
         (start, end), beyond = pair.path_ends, _CONTACT_BEYOND_PATH * pair.pitch_angle

@@ -14,8 +14,8 @@ from scipy.optimize import brentq
 
 import toothmesh
 from toothmesh.geometry.pairs.iso6336 import IsoPair, Shaper, external_rim_factor, internal_rim_factor
-from toothmesh.postproc.report.tables import _iso_table
-from toothmesh.postproc.results import IsoFigures
+from toothmesh.postproc.report.tables.contact import iso_table
+from toothmesh.postproc.results.geometry import IsoFigures
 
 ANGLE = math.radians(20)
 KEYS = "module", "teeth", "profile_shift", "tip_diameter", "face_width", "centre_distance"
@@ -224,15 +224,15 @@ def test_too_thin_a_rim_leaves_out_that_gear_alone_and_the_table_says_why(rims, 
     result, thick = nrel("ring 1", rim=rims), nrel("ring 1")
     assert result.iso.rim_factor[thin] is None and result.iso.root_stress[thin] is None
     assert result.iso.root_stress[1 - thin] == thick.iso.root_stress[1 - thin]
-    assert all(words in _iso_table(result)[0].note for words in reason)
-    assert "rim" not in _iso_table(thick)[0].note
+    assert all(words in iso_table(result)[0].note for words in reason)
+    assert "rim" not in iso_table(thick)[0].note
     assert IsoFigures.model_validate_json(result.iso.model_dump_json()) == result.iso
 
 
 def test_each_figure_names_its_edition():
     result = nrel("sun 1")
     assert set(result.iso.edition) == set(IsoFigures.model_fields) - {"edition"}
-    assert _iso_table(result)[0].note.splitlines()[:3] == [
+    assert iso_table(result)[0].note.splitlines()[:3] == [
         "Contact stress: ISO 6336-2:2006/Cor 1:2008.",
         "Root stress: ISO 6336-3:2006, method B.",
         "Rim factor: ISO 6336-3:2006.",
@@ -241,5 +241,5 @@ def test_each_figure_names_its_edition():
 
 def test_figures_that_were_stored_without_a_rim_factor_still_print():
     stored = IsoFigures.model_validate({"contact_stress": 700, "root_stress": [100, 90], "loss_factor": None})
-    table = _iso_table(nrel("sun 1").model_copy(update={"iso": stored}))[0]
+    table = iso_table(nrel("sun 1").model_copy(update={"iso": stored}))[0]
     assert [row[1] for row in table.rows] == ["700.00", "100.00", "90.000"]

@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from toothmesh.design.forms.evolute_ode import exact_tools, facing
-from toothmesh.design.tooth_form import DEFAULT_PRESSURE_ANGLE, Tools, ToothForm, addenda
+from toothmesh.design.tooth_form import DEFAULT_CLEARANCE, DEFAULT_PRESSURE_ANGLE, Tools, ToothForm, addenda
 from toothmesh.errors import InputError
 from toothmesh.geometry.profile.evolute import continued_evolute, is_tabulated, least_one_sided_k, tabulated_evolute
 from toothmesh.geometry.profile.rack import largest_tip_radius
@@ -14,8 +14,6 @@ from toothmesh.inputs.case import Case, ProfileSection
 from toothmesh.inputs.values import each
 
 _K = 5.0
-# In modules: that of ISO 53, which the default dedendum leaves.
-_CLEARANCE = 0.25
 
 
 def rack_family(profile: ProfileSection) -> str:
@@ -48,7 +46,9 @@ def _with_long_flanks(tools: Tools) -> Tools:
     for gear, (flank, depth) in enumerate(zip(tools.flanks, addenda(tools.profile)[::-1], strict=True)):
         angle = float(flank.angle(np.asarray(-depth)))
         if radii[gear] is None and tools.profile.dedendum is None and angle < math.radians(DEFAULT_PRESSURE_ANGLE):
-            radii[gear] = min(_CLEARANCE / (1 - math.sin(angle)), largest_tip_radius(flank, depth + _CLEARANCE))
+            radii[gear] = min(
+                DEFAULT_CLEARANCE / (1 - math.sin(angle)), largest_tip_radius(flank, depth + DEFAULT_CLEARANCE)
+            )
     return replace(tools, profile=tools.profile.model_copy(update={"root_radius": (radii[0], radii[1])}))
 
 

@@ -15,10 +15,10 @@ from toothmesh.jobs.cycle import cycle
 from toothmesh.jobs.cycle_grid import cycle_analysis
 from toothmesh.jobs.output import REPORT, RESULTS, Output, write_results
 from toothmesh.jobs.run import run
-from toothmesh.postproc.comparison_result import ComparedDesign, ComparisonFigures, ComparisonResult
 from toothmesh.postproc.export.spreadsheet import Row, flattened, write_csv
 from toothmesh.postproc.measures.comparison import PLAIN_LISTS, Solved, compared_design, differing_inputs
-from toothmesh.postproc.results import CycleResult, RunResult
+from toothmesh.postproc.results.commands import CycleResult, RunResult
+from toothmesh.postproc.results.comparison import ComparedDesign, ComparisonFigures, ComparisonResult
 from toothmesh.stopwatch import Progress, Stopwatch
 
 # More curves than this cannot be told apart in one plot.

@@ -11,11 +11,12 @@ from toothmesh.inputs.case import Case
 from toothmesh.inputs.case_file import CaseSource, load_case
 from toothmesh.inputs.text_file import read_text
 from toothmesh.jobs.output import RESULTS
-from toothmesh.postproc.comparison_result import ComparisonResult
-from toothmesh.postproc.import_result import ImportResult
 from toothmesh.postproc.measures.comparison import Solved
-from toothmesh.postproc.result_file import LARGEST_MEGABYTES, load_result
-from toothmesh.postproc.results import ExportResult, Result, SweepResult
+from toothmesh.postproc.results.base import Result
+from toothmesh.postproc.results.commands import ExportResult, SweepResult
+from toothmesh.postproc.results.comparison import ComparisonResult
+from toothmesh.postproc.results.imports import ImportResult
+from toothmesh.postproc.results.result_file import LARGEST_MEGABYTES, load_result
 
 Source = CaseSource | Result
 

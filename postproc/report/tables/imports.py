@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 
-from toothmesh.postproc.import_result import ImportFigures
-from toothmesh.postproc.report.table import Table, figure
+from toothmesh.postproc.report.tables.table import Table, figure
+from toothmesh.postproc.results.imports import ImportFigures
 
 
 def import_tables(found: ImportFigures) -> list[Table]:

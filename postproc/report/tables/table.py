@@ -14,3 +14,9 @@ def figure(value: float | None, digits: int = 5) -> str:
     if value is None:
         return ""
     return f"{value:.0f}" if abs(value) >= 10 ** (digits - 1) else f"{value:#.{digits}g}" if value else "0"
+
+
+def compared(name: str, found: float | None, expected: float | None = None, missing: str = "") -> list[str]:
+    """Return a row of the value found, the one expected, and their difference."""
+    difference = f"{found / expected - 1:+.2%}" if found is not None and expected else ""
+    return [name, missing if found is None else figure(found), figure(expected), difference]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from toothmesh.inputs.rexs_model import Component, Gearbox, Notes
+from toothmesh.inputs.rexs.model import Component, Gearbox, Notes
 
 CYLINDRICAL, CROSSED = "cylindrical_stage", ("bevel_stage", "worm_stage")
 JOINTS = (

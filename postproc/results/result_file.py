@@ -10,25 +10,36 @@ from pydantic import ValidationError
 from toothmesh.errors import InputError
 from toothmesh.inputs.case import FORMAT
 from toothmesh.inputs.text_file import read_text
-from toothmesh.postproc import results
-from toothmesh.postproc.comparison_result import ComparisonResult
-from toothmesh.postproc.import_result import ImportResult
+from toothmesh.postproc.results.base import Figures
+from toothmesh.postproc.results.commands import (
+    ConvergenceResult,
+    CycleResult,
+    ExportResult,
+    GeometryResult,
+    MapResult,
+    OptimumResult,
+    RunResult,
+    SweepResult,
+    ToleranceResult,
+)
+from toothmesh.postproc.results.comparison import ComparisonResult
+from toothmesh.postproc.results.imports import ImportResult
 
 # Keeps a wrong file from filling the memory.
 LARGEST_MEGABYTES = 200
 # The first of these keys that a file has tells its command.
-_TYPES: dict[str, type[results.Figures]] = {
+_TYPES: dict[str, type[Figures]] = {
     "compare": ComparisonResult,
-    "convergence": results.ConvergenceResult,
-    "contact": results.RunResult,
-    "cycle": results.CycleResult,
-    "files": results.ExportResult,
+    "convergence": ConvergenceResult,
+    "contact": RunResult,
+    "cycle": CycleResult,
+    "files": ExportResult,
     "import": ImportResult,
-    "map": results.MapResult,
-    "optimum": results.OptimumResult,
-    "path": results.GeometryResult,
-    "sweep": results.SweepResult,
-    "tolerance": results.ToleranceResult,
+    "map": MapResult,
+    "optimum": OptimumResult,
+    "path": GeometryResult,
+    "sweep": SweepResult,
+    "tolerance": ToleranceResult,
 }
 
 

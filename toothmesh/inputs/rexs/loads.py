@@ -1,10 +1,10 @@
 """From a mesh's loads in a REXS model's load cases to the keys of its case."""
 
 from toothmesh.inputs.case import GEARS
-from toothmesh.inputs.rexs_draft import Item
-from toothmesh.inputs.rexs_gears import Sizes
-from toothmesh.inputs.rexs_model import Notes
-from toothmesh.inputs.rexs_train import MeshLoad
+from toothmesh.inputs.rexs.draft import Item
+from toothmesh.inputs.rexs.model import Notes
+from toothmesh.inputs.rexs.sizes import Sizes
+from toothmesh.inputs.rexs.train import MeshLoad
 
 FLANKS = ("drive", "coast")
 # The most that `cycle.torques` takes.

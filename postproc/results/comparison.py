@@ -2,10 +2,9 @@
 
 from typing import Any, Literal
 
-from pydantic import field_serializer
-
-from toothmesh.inputs.case import Case
-from toothmesh.postproc.results import Figures, Pattern, Result, WorstFigures
+from toothmesh.postproc.results.base import Figures, Result, StoredCase
+from toothmesh.postproc.results.contact import WorstFigures
+from toothmesh.postproc.results.cycle import Pattern
 
 
 class Headline(Figures):
@@ -37,14 +36,10 @@ class ComparedDesign(Headline):
     worst: WorstFigures | None
     margin: float | None
     root_margin: tuple[float | None, float | None] | None
-    case: Case
+    case: StoredCase
     curves: dict[str, Curve]
     pattern: Pattern | None
     wheel_pattern: Pattern | None
-
-    @field_serializer("case")
-    def _without_unset_keys(self, case: Case) -> dict[str, Any]:
-        return case.to_dict()
 
 
 class ComparisonFigures(Figures):

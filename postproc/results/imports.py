@@ -1,12 +1,11 @@
 """The typed result of `toothmesh import`. docs/import.md gives each key's meaning."""
 
 from html import escape
-from typing import Any
 
-from pydantic import ConfigDict, Field, field_serializer
+from pydantic import ConfigDict, Field
 
-from toothmesh.inputs.case import FORMAT, Case
-from toothmesh.postproc.results import Figures
+from toothmesh.inputs.case import FORMAT
+from toothmesh.postproc.results.base import Figures, StoredCase
 
 
 class ImportedLoad(Figures):
@@ -20,15 +19,11 @@ class ImportedCase(Figures):
     file: str
     stage: int
     gears: tuple[int, int]
-    case: Case
+    case: StoredCase
     loads: list[ImportedLoad]
     assumed: list[str]
     left_out: list[str]
     warnings: list[str]
-
-    @field_serializer("case")
-    def _without_unset_keys(self, case: Case) -> dict[str, Any]:
-        return case.to_dict()
 
 
 class ImportFigures(Figures):

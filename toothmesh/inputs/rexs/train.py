@@ -14,8 +14,8 @@ import numpy as np
 from scipy.cluster.hierarchy import DisjointSet
 
 from toothmesh.arrays import Floats
-from toothmesh.inputs.rexs_model import Component, Duty, Gearbox, Notes
-from toothmesh.inputs.rexs_stages import JOINTS, GearStage, sense
+from toothmesh.inputs.rexs.model import Component, Duty, Gearbox, Notes
+from toothmesh.inputs.rexs.stages import JOINTS, GearStage, sense
 
 _CASING = "casing"
 # Of the given torques or speeds: a misfit that their rounding explains.

@@ -16,7 +16,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from toothmesh.errors import InputError
-from toothmesh.inputs.rexs_model import Attribute, Component, Duty, Gearbox, Relation, plain
+from toothmesh.inputs.rexs.model import Attribute, Component, Duty, Gearbox, Relation, plain
 
 # In MB. A whole gearbox takes under 1; an archive may hold CAD files beside it, which are not read.
 _LARGEST_MODEL, _LARGEST_ARCHIVE = 20, 100

@@ -1,15 +1,9 @@
 """The table with which every solved result begins: the worst values, their places and their margins."""
 
 from toothmesh.geometry.gears.gear import GEAR_NAMES
-from toothmesh.postproc.report.table import Table, figure
-from toothmesh.postproc.results import (
-    OptimumResult,
-    PressurePlace,
-    RootPlace,
-    SolvedResult,
-    ToleranceResult,
-    WorstFigures,
-)
+from toothmesh.postproc.report.tables.table import Table, figure
+from toothmesh.postproc.results.commands import OptimumResult, SolvedResult, ToleranceResult
+from toothmesh.postproc.results.contact import PressurePlace, RootPlace, WorstFigures
 
 _ONE_POSITION = "These hold for this one position only. `toothmesh cycle` finds the worst of the whole cycle."
 _AT_WORST = "This position has the cycle's largest pressure. The root stresses hold for this one position only."

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from toothmesh.inputs.case import GEARS
-from toothmesh.inputs.rexs_draft import Item
-from toothmesh.inputs.rexs_gears import Sizes
-from toothmesh.inputs.rexs_model import Component, Notes
-from toothmesh.inputs.rexs_stages import GearStage
+from toothmesh.inputs.rexs.draft import Item
+from toothmesh.inputs.rexs.model import Component, Notes
+from toothmesh.inputs.rexs.sizes import Sizes
+from toothmesh.inputs.rexs.stages import GearStage
 
 _RELIEFS, _END_RELIEFS = ("tip_relief", "root_relief"), ("end_relief_datum_face", "end_relief_non_datum_face")
 _UNSUPPORTED = (

@@ -2,8 +2,9 @@
 
 from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.postproc.measures.spread import columns
-from toothmesh.postproc.report.table import Table, figure
-from toothmesh.postproc.results import CycleFigures, OptimumFigures, ToleranceFigures, Verification
+from toothmesh.postproc.report.tables.table import Table, figure
+from toothmesh.postproc.results.cycle import CycleFigures, Verification
+from toothmesh.postproc.results.studies import OptimumFigures, ToleranceFigures
 
 FIGURE_TITLES = {
     "pressure": "Worst pressure (MPa)",

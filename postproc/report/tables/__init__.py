@@ -1,0 +1,1 @@
+"""The short tables that sum up a result, as plain text cells."""

@@ -1,0 +1,122 @@
+"""The figures of one solved position, and the worst values."""
+
+from typing import Literal
+
+from toothmesh.postproc.results.base import Figures, PerGear
+from toothmesh.postproc.results.geometry import Forces
+
+
+class PairFigures(Figures):
+    pair: int
+    position: float
+    normal_force: float
+    friction_force: float
+    load_share: float
+    on_corner: bool
+    pressure: float | None
+    max_pressure: float | None
+
+
+class PatchProfile(Figures):
+    x: list[float]
+    pressure: list[float]
+    shear: list[float]
+
+
+class FaceProfile(Figures):
+    z: list[float]
+    line_load: list[float]
+    pressure: list[float | None]
+    singular_edge: bool
+    edge_distance: float
+    edge_pressure: float | None
+    load_factor: float
+    half_length: float | None
+    station: float
+
+
+class ContactFigures(Figures):
+    pressure: float | None
+    nodal_pressure: float | None
+    half_width: float | None
+    max_pressure: float | None
+    pressure_error: float | None
+    pressure_bracket: tuple[float, float] | None
+    shear: float | None
+    line_load: float
+    normal_force: float
+    friction_force: float
+    load_share: float
+    stick_share: float
+    efficiency: float
+    wheel_torque: float
+    forces: Forces
+    transmission_error: float
+    singular: list[str]
+    pairs: list[PairFigures]
+    patch: PatchProfile | None
+    face: FaceProfile | None
+
+    @property
+    def highest_pressure(self) -> float | None:
+        """Return the largest pressure of all tooth pairs, in MPa."""
+        return max(filter(None, (pair.max_pressure for pair in self.pairs)), default=None)
+
+
+class StressFigures(Figures):
+    subsurface_von_mises: PerGear | None
+    subsurface_depth: PerGear | None
+    root: PerGear
+
+
+class PressurePlace(Figures):
+    position: float
+    pair: int
+    diameter: PerGear
+    z: float
+    teeth: tuple[int, int] | None = None
+
+
+class RootPlace(Figures):
+    position: float
+    pair: int
+    diameter: float
+    z: float
+    teeth: tuple[int, int] | None = None
+
+
+class WorstFigures(Figures):
+    covers: Literal["position", "cycle"]
+    pressure: float | None
+    pressure_error: float | None
+    pressure_at: PressurePlace | None
+    root_stress: PerGear
+    root_stress_error: PerGear
+    root_stress_at: tuple[RootPlace, RootPlace]
+    edge_distance: float
+    edge_load_share: float
+    edge_pressure: float | None
+
+
+class MeshFigures(Figures):
+    nodes: int
+    dofs: int
+    elements: int
+    element_type: str
+    element_size: float
+    elements_across_patch: float | None
+    sector_teeth: tuple[int, int]
+    half_model: bool
+    flank_deviation: float | None = None
+    solver: str = "multifrontal"
+
+
+class Probe(Figures):
+    position: float
+    station: float
+    pressure: float | None
+    hertz_pressure: float | None
+    leshenko_pressure: float | None
+    margin: float | None
+    normal_force: float
+    friction_force: float

@@ -1,0 +1,139 @@
+"""From a REXS stage to its case's keys for both gears. Their tips and their teeth's thickness are read here."""
+
+import math
+from dataclasses import replace
+
+from toothmesh.geometry.profile.inspection import involute
+from toothmesh.inputs.rexs.bodies import body_items, material_items
+from toothmesh.inputs.rexs.draft import Item
+from toothmesh.inputs.rexs.model import Component, Notes
+from toothmesh.inputs.rexs.sizes import FITS, Sizes, basic_sizes, centre_distance, face_offset_items, profile_shifts
+from toothmesh.inputs.rexs.stage_gear import StageGear
+from toothmesh.inputs.rexs.stages import GearStage
+from toothmesh.inputs.rexs.tools import tool_items, tool_steps
+
+# In modules. Values beyond these belong to no gear.
+_ADDENDA, _LARGEST_ALLOWANCE = (0.2, 2.5), 1.0
+# In modules: default tips are shortened if they would lose more than this of their usual clearance of 0.25.
+_MOST_LOST_CLEARANCE = 0.15
+# The attributes that would change a case's shape. Those that are given and not used are listed.
+_OF_GEARS = r"chamfer_at_tooth_end|diametral_measurement|size_over_(balls|pins)|gde_file|single_pitch_deviation"
+_OF_TOOLS = r"protuberance_.*|chamfer_angle|tooth_tip_chamfer|addendum_modification.*|tooth_thickness|.*bz0"
+_OF_FLANKS = r"facewidth_usable_.*|remaining_protuberance|topographical_deviation_amounts"
+_SERIES = ("din_3967_deviation_tolerance_series", "tooth_thickness_deviation_tolerance_series_din_3967_1978")
+
+
+def pair_items(stage: GearStage, loaded: int, notes: Notes) -> tuple[Sizes, list[Item]]:
+    """Return a stage's sizes, and its case's keys but for modifications and load.
+
+    A case's teeth are symmetric: both flanks get the shape of the `loaded` one, which is 0 for the drive flank.
+    Raises InputError if the model does not give two gears that could mesh on parallel axes.
+    """
+    flanks = [stage.flanks(gear)[loaded] or stage.flanks(gear)[1 - loaded] for gear in (0, 1)]
+    steps = [tool_steps(stage, gear, flank) for gear, flank in enumerate(flanks)]
+    sizes = basic_sizes(stage, [*flanks, *(tool for own in steps for tool, _ in own)], notes)
+    distance = centre_distance(stage, sizes, notes)
+    shifts, written = profile_shifts(stage, sizes, flanks, distance, notes)
+    sizes = replace(sizes, shifts=shifts)
+    basics = {
+        "pair.module": sizes.module,
+        "pair.teeth": list(sizes.teeth),
+        "pair.face_width": list(sizes.widths),
+        "pair.helix_angle": math.degrees(sizes.helix_angle),
+        "pair.profile_shift": written,
+        **({"pair.centre_distance": distance} if distance else {}),
+        "profile.pressure_angle": math.degrees(sizes.pressure_angle),
+    }
+    # ISO 21771's tip alteration, which keeps the clearance of gears that are pushed apart by less than their shifts.
+    alteration = (math.copysign(distance, sizes.standard_distance) - sizes.standard_distance) / sizes.module
+    alteration = alteration - sum(shifts) if distance else 0.0
+    items = [Item("", basics), *face_offset_items(stage, sizes, notes)]
+    for gear in (0, 1):
+        items += _gear_items(StageGear(stage, gear, sizes, flanks[gear], steps[gear], notes), alteration)
+    return sizes, items
+
+
+def _gear_items(gear: StageGear, alteration: float) -> list[Item]:
+    allowance = _allowance(gear)
+    thinning = (allowance or 0.0) / (2 * gear.sizes.module * math.tan(gear.sizes.pressure_angle))
+    dedendum, tool = tool_items(gear, thinning)
+    items = [
+        *_tip(gear, alteration),
+        *gear.item("thickness allowance", {"pair.thickness_allowance": allowance or None}),
+        *tool,
+        *body_items(gear, abs(gear.sizes.diameter(gear.index, thinning - dedendum))),
+        *material_items(gear),
+    ]
+    for key in ("addendum_modification_coefficient", "tooth_tip_chamfer"):
+        if len({gear.notes.number(flank, key) for flank in gear.stage.flanks(gear.index)} - {None}) > 1:
+            gear.notes.warnings.append(f"The {gear.name}'s flanks differ in {key}. Both get the loaded one's.")
+    gear.notes.list_unread(gear.component, _OF_GEARS)
+    for part, keys in ((gear.flank, _OF_FLANKS), *((tool, _OF_TOOLS) for tool, _ in gear.steps)):
+        if part:
+            gear.notes.list_unread(part, keys)
+    return items
+
+
+def _tip(gear: StageGear, alteration: float) -> list[Item]:
+    notes, module = gear.notes, gear.sizes.module
+    height = gear.height("tip_diameter", _ADDENDA)
+    if height is not None:
+        items = gear.item("tip diameter", {"pair.tip_diameter": abs(gear.sizes.diameter(gear.index, height))})
+    else:
+        addendum = notes.number(gear.flank, "addendum_coefficient_basic_profile", "", *_ADDENDA)
+        cut = alteration if alteration < -_MOST_LOST_CLEARANCE else None
+        notes.assumed.append(
+            f"The {gear.name}'s tip diameter follows from its shift and an addendum of {addendum or 1:g}"
+            + (", shortened to keep the clearance." if cut else ".")
+        )
+        items = gear.item("addendum", {"profile.addendum": addendum})
+        items += gear.item("tip alteration", {"pair.tip_alteration": cut})
+    chamfer = notes.number(gear.flank, "tooth_tip_chamfer", "mm", 0, module)
+    if chamfer is None and height is not None and (form := gear.height("tip_form_diameter", (0, height + FITS))):
+        chamfer = round(max(height - form, 0.0) * module, 6)
+    return items + gear.item("tip chamfer", {"modification.tip_chamfer": chamfer or None})
+
+
+def _allowance(gear: StageGear) -> float | None:
+    """Return the normal thickness allowance in mm: the middle of its tolerance. None if the model has none."""
+    notes, sizes = gear.notes, gear.sizes
+    most, shift, angle = _LARGEST_ALLOWANCE * sizes.module, sizes.shifts[gear.index], sizes.pressure_angle
+    ends, generated = ("upper", "lower"), "generated_addendum_modification_coefficient"
+    # A roughing step's shift includes the stock that it leaves.
+    finishing = [own for _, own in gear.steps[-1:] if not notes.number(own, "machining_allowance", "mm")]
+
+    def from_shift(parts: list[Component | None], keys: list[str]) -> list[float]:
+        near = shift - _LARGEST_ALLOWANCE, shift + _LARGEST_ALLOWANCE
+        found = (notes.number(part, key, "", *near) for part in parts for key in keys)
+        return [2 * sizes.module * math.tan(angle) * (own - shift) for own in found if own is not None]
+
+    def from_ends(key: str, unit: str, in_mm: float) -> list[float]:
+        found = (notes.number(gear.component, key.format(end), unit, -most / in_mm, most / in_mm) for end in ends)
+        return [own * in_mm for own in found if own is not None]
+
+    given = (
+        from_ends("chordal_tooth_thickness_{}_deviation", "mm", 1.0)
+        or from_ends("{}_backlash_allowance_referenced_to_span", "mum", 1e-3 / math.cos(angle))
+        or from_shift(finishing, [f"{generated}_{end}_deviation" for end in ends])
+        or from_shift([*finishing, gear.flank], [generated])[:1]
+        or _span_allowance(gear)
+    )
+    if len(set(given)) > 1:
+        notes.assumed.append(f"The {gear.name}'s teeth are as thick as the middle of their tolerance.")
+    elif not given:
+        series = next(filter(None, map(gear.component.word, _SERIES)), None)
+        reason = f"the DIN 3967 series {series} is not evaluated" if series else "the model gives no allowance"
+        notes.assumed.append(f"The {gear.name}'s teeth have their nominal thickness: {reason}.")
+    return round(sum(given) / len(given), 6) if given else None
+
+
+def _span_allowance(gear: StageGear) -> list[float]:
+    """Return the allowance in mm that an external gear's span shows, if the model gives one."""
+    sizes, teeth = gear.sizes, gear.sizes.teeth[gear.index]
+    if gear.is_ring or not (count := gear.notes.number(gear.component, "number_of_teeth_for_span_measurement")):
+        return []
+    cos, most = math.cos(sizes.pressure_angle), _LARGEST_ALLOWANCE * sizes.module
+    unshifted = cos * (math.pi * (count - 0.5) + teeth * involute(sizes.transverse_angle))
+    nominal = sizes.module * (unshifted + 2 * sizes.shifts[gear.index] * math.sin(sizes.pressure_angle))
+    span = gear.notes.number(gear.component, "span_measurement", "mm", nominal - most, nominal + most)
+    return [] if span is None else [(span - nominal) / cos]

@@ -1,0 +1,53 @@
+"""One gear of a REXS stage, as the readers of its teeth, tool and body see it."""
+
+import math
+from dataclasses import dataclass
+
+from toothmesh.inputs.case import GEARS
+from toothmesh.inputs.rexs.draft import Item
+from toothmesh.inputs.rexs.model import Component, Notes
+from toothmesh.inputs.rexs.sizes import Sizes
+from toothmesh.inputs.rexs.stages import GearStage
+
+
+@dataclass(frozen=True)
+class StageGear:
+    """One gear of a stage, with the flank and the tools that shape it."""
+
+    stage: GearStage
+    index: int
+    sizes: Sizes
+    flank: Component | None
+    steps: list[tuple[Component, Component | None]]
+    notes: Notes
+
+    @property
+    def component(self) -> Component:
+        return self.stage.gears[self.index]
+
+    @property
+    def name(self) -> str:
+        return GEARS[self.index]
+
+    @property
+    def is_ring(self) -> bool:
+        return self.sizes.teeth[self.index] < 0
+
+    def item(self, what: str, values: dict[str, float | None]) -> list[Item]:
+        """Return one item of those values that are given, or none. `what` names it in a warning."""
+        given = {key: value for key, value in values.items() if value is not None}
+        return [Item(f"The {self.name}'s {what}", given, self.index)] if given else []
+
+    def height(self, key: str, limits: tuple[float, float]) -> float | None:
+        """Return how far a diameter of the gear lies over the tool's datum line, in modules."""
+        if not (diameter := self.notes.number(self.component, key, "mm")):
+            return None
+        signed = math.copysign(diameter, self.sizes.teeth[self.index])
+        height = (signed - self.sizes.diameter(self.index, 0.0)) / (2 * self.sizes.module)
+        if limits[0] <= height <= limits[1]:
+            return height
+        self.notes.warnings.append(
+            f"The {key} of {self.component} is dropped: {diameter:g} mm cannot be that of a gear whose reference "
+            f"diameter is {abs(self.sizes.diameter(self.index)):.5g} mm."
+        )
+        return None
