@@ -20,7 +20,11 @@ from toothmesh.meshing.core.sizing import SizeField, background_sizes
 from toothmesh.meshing.core.splitting import corner_sines, split_and_curve, split_at_flat_corners
 
 # (extra refinement, gmsh's 2D algorithm). Moving a node onto a fillet spoils a cell in a few meshes out of 100.
-_ATTEMPTS = ((1.0, 6), (1.1, 5), (1.3, 6), (1.7, 5), (2.3, 6), (3.5, 6))
+# One such cell fails the whole section, so a coarse one of many teeth with tight fillets can need the second row.
+_ATTEMPTS = (
+    *((1.0, 6), (1.1, 5), (1.3, 6), (1.7, 5), (2.3, 6), (3.5, 6)),
+    *((1.2, 5), (1.5, 6), (2.0, 6), (2.8, 5), (4.2, 5), (5.0, 6)),
+)
 # A mesh with a flatter corner or a more distorted cell is passed over for the next attempt.
 _LEAST_CORNER_SINE = 0.1
 _LEAST_JACOBIAN_RATIO = 0.02
@@ -49,7 +53,7 @@ def mesh_section(sector: Sector, refinement: float = 1.0) -> BodyMesh:
 def section_meshes(
     sector: Sector, refinement: float, tooth_blocks: dict[int, Floats] | None = None
 ) -> Iterator[BodyMesh]:
-    """Yield valid meshes, each a little finer than the last, and raise SolutionError when there are no more.
+    """Yield valid meshes, each at least as fine as asked, and raise SolutionError when there are no more.
 
     `tooth_blocks` holds each tooth block's (columns, rows, 2) grid of nodes by tooth, as it would lie on tooth 0.
     """

@@ -10,6 +10,7 @@ from random_pairs import random_case, random_of_kind
 import toothmesh
 from toothmesh.arrays import length, rotate
 from toothmesh.geometry.gears.sector import Sector
+from toothmesh.jobs.cycle_grid import even_rotations
 from toothmesh.meshing.core.mesh import boundary_facets
 from toothmesh.meshing.core.shapes import jacobian_ratio, shape_functions
 from toothmesh.meshing.spur.layers import plan_layers
@@ -149,4 +150,13 @@ def test_a_callers_own_gmsh_model_is_left_alone():
 def test_a_conical_pinion_whose_fillet_doubles_in_depth_along_the_face():
     keys = {"mesh.elements_across_patch": 12, "mesh.refinement": 1.5}
     for body in first_mesh(random_of_kind("internal-conical", 7104), keys).bodies:
+        assert jacobian_ratio(body.points, body.cells, body.cell_type).min() > 0
+
+
+@pytest.mark.slow
+def test_a_coarse_ring_of_many_loaded_teeth_is_meshed():
+    own = analysis("tsukanov", {"mesh.refinement": 0.5, "mesh.elements_across_patch": 4})
+    scheme = own.cycle_scheme()
+    (plan,) = scheme.plan_cycle(scheme.settings, even_rotations(scheme, 12)[4:5])
+    for body in scheme.mesh_sectors(plan, own.stopwatch).bodies:
         assert jacobian_ratio(body.points, body.cells, body.cell_type).min() > 0
