@@ -21,7 +21,7 @@ from toothmesh.postproc.report.field_plots import field_images
 from toothmesh.postproc.report.flank_charts import flank_charts
 from toothmesh.postproc.report.interactive.hover import Png
 from toothmesh.postproc.report.interactive.library import packed_plotly
-from toothmesh.postproc.report.interactive.recording import recording_at, recording_of
+from toothmesh.postproc.report.interactive.recording import Recording, recording_of
 from toothmesh.postproc.report.interactive.scene import scene_data
 from toothmesh.postproc.report.map_plots import map_plot
 from toothmesh.postproc.report.slider import slider_data
@@ -82,8 +82,7 @@ def report_html(
     result: Result, evaluation: Evaluation | None, images: dict[str, bytes] | None = None, pair: Pair | None = None
 ) -> str:
     """Return the whole page. `images` are plots that are drawn already. `pair` stands in for an `evaluation`."""
-    if isinstance(result, ExportResult) and result.run:
-        result = result.run.model_copy(update={"warnings": result.warnings})
+    result, recording = _shown(result)
     images, field = images or {}, evaluation.field if evaluation else None
     if evaluation and not images.keys() & _CAPTIONS.keys():
         images = images | field_images(evaluation)
@@ -97,7 +96,7 @@ def report_html(
         verdict=_verdict(result),
         tables=tables,
         study=[*_study_pictures(result, images), *_deviation_pictures(pair)],
-        **_viewer(result, field),
+        **_viewer(result, recording, field),
         fields=[Picture(caption, images[name]) for name, caption in _CAPTIONS.items() if name in images],
         position=evaluation and evaluation.field.position(),
         supports=supports_of(pair) if pair else None,
@@ -111,6 +110,7 @@ def report_html(
 
 def notebook_html(result: Result) -> str:
     """Return the verdict, the tables, the 3D view and the pictures of the result's own figures."""
+    result, recording = _shown(result)
     pictures = _study_pictures(result, {})
     if isinstance(result, RunResult) and not pictures:
         pictures = [Picture(_CAPTIONS["pressure"], plots.png(plots.pressure_plot(result.contact, result.hertz)))]
@@ -121,7 +121,7 @@ def notebook_html(result: Result) -> str:
         verdict=_verdict(result),
         tables=_tables(result),
         study=pictures,
-        **_viewer(result, None),
+        **_viewer(result, recording, None),
     )
 
 
@@ -132,9 +132,15 @@ def _template() -> jinja2.Template:
     return environment.get_template("page.html")
 
 
-def _viewer(result: Result, field: ResolvedField | None) -> dict[str, Any]:
+def _shown(result: Result) -> tuple[Result, Recording | None]:
+    """Return the result that a page is about, and its fields. For an export that solved, that is its run."""
+    if isinstance(result, ExportResult) and result.run:
+        return result.run.model_copy(update={"warnings": result.warnings}), recording_of(result.run)
+    return result, recording_of(result)
+
+
+def _viewer(result: Result, recording: Recording | None, field: ResolvedField | None) -> dict[str, Any]:
     """Return what the 3D view and the slider need. A result that was reopened from its file has neither."""
-    recording = recording_of(result) or (field and recording_at(field, with_stress=True))
     if not (recording and isinstance(result, SolvedResult)):
         return {}
     slider = slider_data(recording, field) if recording.positions else None

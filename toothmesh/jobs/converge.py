@@ -16,6 +16,7 @@ from toothmesh.meshing.core.plan import Plan
 from toothmesh.postproc.export.spreadsheet import level_rows, write_csv
 from toothmesh.postproc.measures.convergence import convergence_figures, level_of
 from toothmesh.postproc.measures.evaluation import evaluate
+from toothmesh.postproc.report.interactive.recording import recording_at, remember
 from toothmesh.postproc.results.commands import ConvergenceResult
 from toothmesh.postproc.results.studies import ConvergenceFigures, Level
 from toothmesh.solve.linear.cores import serial_blas
@@ -81,6 +82,7 @@ def converge(
     finest = run_result(design, evaluation, stopwatch)
     finest.warnings.extend(notes)
     result = ConvergenceResult(**vars(finest), convergence=figures)
+    remember(result, recording_at(evaluation.field, with_stress=bool(target)))
     if target:
         with target.staged() as folder:
             write_csv(folder / _TABLE, level_rows(figures))

@@ -18,6 +18,7 @@ from toothmesh.postproc.export.formats import DECK_FILES, MESH_FILES, write_deck
 from toothmesh.postproc.export.grouped_mesh import grouped
 from toothmesh.postproc.measures.caveats import position_warnings
 from toothmesh.postproc.measures.evaluation import evaluate
+from toothmesh.postproc.report.interactive.recording import recording_at, remember
 from toothmesh.postproc.results.commands import ExportResult
 from toothmesh.solve.field.contact_field import ResolvedField
 from toothmesh.stopwatch import Progress, Stopwatch
@@ -79,6 +80,8 @@ def export(
             files=files,
             run=run_result(design, evaluation, stopwatch) if evaluation else None,
         )
+        if evaluation and result.run:
+            remember(result.run, recording_at(evaluation.field, with_stress=True))
         write_results(folder, result, evaluation)
     return result
 

@@ -195,6 +195,13 @@ def test_results_show_in_a_notebook(plane):
         assert ("<iframe" in html) == (result is stored)
 
 
+def test_a_convergence_study_and_a_solved_export_have_the_3d_view_in_a_notebook(tmp_path):
+    case = toothmesh.load_case("fzg-c", {"mesh.model": "plane-strain", "convergence.element_sizes": [0.08, 0.06]})
+    for result in (toothmesh.converge(case), toothmesh.export(case, tmp_path, "msh")):
+        assert "<iframe" in result._repr_html_()
+    assert '"Von Mises stress"' in (tmp_path / "report.html").read_text("utf-8")
+
+
 @pytest.mark.slow
 def test_a_notebook_has_the_3d_view_and_the_hover(with_webgl, plane, tmp_path):
     result = plane("fzg-c", {"name": NAME})
