@@ -5,6 +5,7 @@ import shlex
 from pathlib import Path
 
 import pytest
+from rexs_models import one_stage
 
 import toothmesh
 from toothmesh.cli import main
@@ -32,6 +33,7 @@ def test_python_examples_run(example, capsys, tmp_path, monkeypatch):
 @pytest.mark.parametrize("example", examples("sh"), ids=lambda example: "-".join(example.split()[1:3]))
 def test_command_examples_run(example, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "gearbox.rexs").write_text(one_stage().as_xml(), encoding="utf-8")
     for line in example.splitlines():
         program, *arguments = shlex.split(line)
         arguments += QUICKLY.get(arguments[0], "").split()

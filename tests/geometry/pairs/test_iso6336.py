@@ -152,10 +152,8 @@ def test_loss_factor_of_an_internal_pair():
 
 
 def test_planets_and_rings_from_a_case():
-    # A case has one root radius, so the planet and the ring each need their own.
-    assert nrel("ring 1").iso.root_stress[0] == approx(95.70, abs=0.005)
-    assert nrel("ring 2").iso.root_stress[0] == approx(61.98, abs=0.005)
-    assert nrel("ring 1", 0.3).iso.root_stress[1] == approx(95.32, abs=0.005)
+    assert nrel("ring 1", [0.38, 0.3]).iso.root_stress == approx((95.70, 95.32), abs=0.005)
+    assert nrel("ring 2", [0.38, 0.3]).iso.root_stress[0] == approx(61.98, abs=0.005)
 
 
 def test_a_ring_with_a_positive_shift_is_figured_with_the_shifted_shaper_that_cuts_it():
