@@ -2,6 +2,7 @@
 
 import json
 import tomllib
+from importlib.metadata import version
 from pathlib import Path
 
 import pytest
@@ -36,9 +37,14 @@ def test_nothing_public_has_gone(path):
 def test_results_open_whole(path):
     result = toothmesh.load_result(path)
     assert holds(json.loads(result.to_json()), json.loads(path.read_text("utf-8")))
-    assert toothmesh.describe(result.case).geometry.contact_ratio > 0
+    holders = result.import_.cases if isinstance(result, toothmesh.ImportResult) else [result]
+    assert min(toothmesh.describe(holder.case).geometry.pitch_diameter[0] for holder in holders) > 0
 
 
 @stored("*/*.toml")
 def test_cases_open_whole(path):
     assert holds(toothmesh.load_case(path).to_dict(), tomllib.loads(path.read_text("utf-8")))
+
+
+def test_this_version_is_stored():
+    assert (RELEASES / version("toothmesh") / "interface.txt").exists()

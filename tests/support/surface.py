@@ -7,14 +7,76 @@ import inspect
 import json
 import sys
 import tempfile
+import tomllib
 import typing
 from pathlib import Path
 
 import pydantic
 import typer
+from rexs_models import one_stage
 
 import toothmesh
 from toothmesh.cli import app
+
+# The keys and ways of writing them that no shipped case has.
+DRAWN = """\
+format = 1
+name = "From a drawing"
+
+[pair]
+diametral_pitch = 10
+teeth = [23, 61]
+face_width = [16, 14]
+face_offset = 0.5
+helix_angle = 12
+centre_distance = 109.5
+profile_shift = [0.25, "auto"]
+tip_alteration.wheel = -0.05
+span.pinion = 27.5
+span_teeth.pinion = 4
+thickness_allowance.wheel = -0.11
+
+[profile]
+dedendum = [1.4, 1.25]
+root_radius = [0.35, 0.3]
+protuberance.pinion = 0.12
+grinding_stock.pinion = 0.09
+
+[modification]
+tip_chamfer = 0.15
+tip_relief = 18
+tip_relief_diameter.pinion = 63.5
+relief_shape = "circular"
+profile_slope.pinion = 3
+helix_slope.wheel = -4
+twist.pinion = 2
+pitch_error.pinion = [0, 3]
+topography.wheel = [
+    [156, -6, 2.0], [156, 0, 0.0], [156, 6, 2.5], [159, -6, 2.0], [159, 0, 0.2], [159, 6, 2.4],
+    [162, -6, 2.6], [162, 0, 0.7], [162, 6, 3.0],
+]
+coast.tip_relief = 10
+
+[shafts]
+skew = 0.2
+
+[body]
+bore_diameter = [28, 60]
+
+[material]
+allowable_pressure = 1500
+allowable_root_stress = [700, 650]
+
+[load]
+torque = 90
+friction = 0.05
+flank = "coast"
+driver = "wheel"
+
+[cycle]
+positions = 4
+torques = [40]
+"""
 
 
 def _models(annotation):
@@ -50,7 +112,10 @@ def surface():
 def store(folder):
     plane = {"mesh.model": "plane-strain", "mesh.elements_across_patch": 4, "load.friction": 0.05, "cycle.positions": 4}
     case, coarse = toothmesh.load_case("fzg-c", plane), {"mesh.elements_across_patch": 4, "mesh.refinement": 0.5}
+    drawn, relief = toothmesh.load_case(tomllib.loads(DRAWN), coarse), {"modification.tip_relief": (10, 60)}
+    fast = toothmesh.load_case("fzg-c", {"cycle.method": "fast", "cycle.positions": 4})
     with tempfile.TemporaryDirectory() as scratch:
+        Path(scratch, "gearbox.rexs").write_text(one_stage().as_xml(), encoding="utf-8")
         results = {
             "run": toothmesh.run(toothmesh.load_case("beveloid", coarse)),
             "geometry": toothmesh.describe("constant-speed"),
@@ -61,11 +126,19 @@ def store(folder):
             "map": toothmesh.existence_map(case, points=3),
             "optimise": toothmesh.optimise(case),
             "compare": toothmesh.compare([case, toothmesh.load_case(case, {"load.torque": 200})], command="run"),
+            "tolerance": toothmesh.tolerance(fast, vary=relief, samples=4),
+            "import": toothmesh.import_rexs(Path(scratch, "gearbox.rexs")),
+            "cycle-drawn": toothmesh.cycle(drawn),
+            "optimise-loaded": toothmesh.optimise(fast, objective="worst-pressure", vary=relief),
+            "geometry-conical": toothmesh.describe("tsukanov"),
+            "geometry-toothless": toothmesh.describe(toothmesh.load_case("constant-speed", {"profile.law": "zero"})),
+            "map-conical": toothmesh.existence_map("tsukanov", points=3),
         }
     folder.mkdir(parents=True)
     (folder / "interface.txt").write_text("\n".join(sorted(surface())) + "\n", encoding="utf-8")
     for name, result in results.items():
         (folder / f"{name}.json").write_text(json.dumps(json.loads(result.to_json())) + "\n", encoding="utf-8")
+    (folder / "drawn.toml").write_text(DRAWN, encoding="utf-8")
     for name in toothmesh.case_names():
         (folder / f"{name}.toml").write_text(toothmesh.case_text(name), encoding="utf-8")
 
