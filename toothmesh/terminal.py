@@ -13,7 +13,6 @@ from rich.table import Table as RichTable
 from toothmesh.stopwatch import Progress
 
 if TYPE_CHECKING:
-    from toothmesh.postproc.report.tables.table import Table
     from toothmesh.postproc.results.base import Result
     from toothmesh.postproc.results.imports import ImportResult
 
@@ -60,10 +59,11 @@ def show(result: "Result | ImportResult", as_json: bool, folder: Path | None) ->
     if as_json:
         write_utf8(result.to_json())
     else:
-        name, tables = _title_and_tables(result)
+        from toothmesh.postproc.report.tables.summary import tables_of, title_of
+
         console = Console(markup=False, highlight=False, emoji=False)
-        console.print(printable(name), style="bold")
-        for table in tables:
+        console.print(printable(title_of(result)), style="bold")
+        for table in tables_of(result):
             grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
             # A case key is not to be broken in the middle.
             are_keys = all(" " not in row[0] and len(row[0]) < console.width / 2 for row in table.rows)
@@ -78,17 +78,3 @@ def show(result: "Result | ImportResult", as_json: bool, folder: Path | None) ->
         say(f"Warning: {warning}")
     if folder is not None:
         say(f"Written to {folder}")
-
-
-def _title_and_tables(result: "Result | ImportResult") -> tuple[str, list["Table"]]:
-    from toothmesh.postproc.report.comparison.tables import comparison_tables, comparison_title
-    from toothmesh.postproc.report.tables.imports import import_tables
-    from toothmesh.postproc.report.tables.summary import tables_of
-    from toothmesh.postproc.results.comparison import ComparisonResult
-    from toothmesh.postproc.results.imports import ImportResult
-
-    if isinstance(result, ImportResult):
-        return f"{result.import_.source}, REXS {result.import_.version}", import_tables(result.import_)
-    if isinstance(result, ComparisonResult):
-        return comparison_title(result.compare), comparison_tables(result.compare)
-    return result.case.name, tables_of(result)

@@ -14,8 +14,7 @@ from toothmesh.inputs.case import Case
 from toothmesh.postproc.measures.evaluation import Evaluation
 from toothmesh.postproc.report import design_plots, plots
 from toothmesh.postproc.report.bodies import supports_of
-from toothmesh.postproc.report.comparison.plots import comparison_images
-from toothmesh.postproc.report.comparison.tables import comparison_tables, comparison_tiles, comparison_title
+from toothmesh.postproc.report.comparison_plots import comparison_images
 from toothmesh.postproc.report.cycle_plots import cycle_images
 from toothmesh.postproc.report.field_plots import field_images
 from toothmesh.postproc.report.flank_charts import flank_charts
@@ -25,9 +24,10 @@ from toothmesh.postproc.report.interactive.recording import Recording, recording
 from toothmesh.postproc.report.interactive.scene import scene_data
 from toothmesh.postproc.report.map_plots import map_plot
 from toothmesh.postproc.report.slider import slider_data
+from toothmesh.postproc.report.tables.comparison import comparison_tiles
 from toothmesh.postproc.report.tables.geometry import dimensions_table
 from toothmesh.postproc.report.tables.studies import sweep_table
-from toothmesh.postproc.report.tables.summary import tables_of
+from toothmesh.postproc.report.tables.summary import tables_of, title_of
 from toothmesh.postproc.report.tables.table import Table
 from toothmesh.postproc.report.tables.worst import worst_tiles
 from toothmesh.postproc.report.trial_plots import spread_plot, trade_off_plot
@@ -87,11 +87,11 @@ def report_html(
     if evaluation and not images.keys() & _CAPTIONS.keys():
         images = images | field_images(evaluation)
     pair = field.model.pair if field else pair
-    tables = [sweep_table(result, most_rows=None)] if isinstance(result, SweepResult) else _tables(result)
+    tables = [sweep_table(result, most_rows=None)] if isinstance(result, SweepResult) else tables_of(result)
     return _template().render(
         whole_page=True,
         result=result,
-        title=_title(result),
+        title=title_of(result),
         kind=_kind(result),
         verdict=_verdict(result),
         tables=tables,
@@ -116,10 +116,10 @@ def notebook_html(result: Result) -> str:
         pictures = [Picture(_CAPTIONS["pressure"], plots.png(plots.pressure_plot(result.contact, result.hertz)))]
     return _template().render(
         result=result,
-        title=_title(result),
+        title=title_of(result),
         kind=_kind(result),
         verdict=_verdict(result),
-        tables=_tables(result),
+        tables=tables_of(result),
         study=pictures,
         **_viewer(result, recording, None),
     )
@@ -145,14 +145,6 @@ def _viewer(result: Result, recording: Recording | None, field: ResolvedField | 
         return {}
     slider = slider_data(recording, field) if recording.positions else None
     return {"scene": scene_data(result, recording), "slider": slider, "plotly": packed_plotly()}
-
-
-def _title(result: Result) -> str:
-    return comparison_title(result.compare) if isinstance(result, ComparisonResult) else result.case.name
-
-
-def _tables(result: Result) -> list[Table]:
-    return comparison_tables(result.compare) if isinstance(result, ComparisonResult) else tables_of(result)
 
 
 def _kind(result: Result) -> str:

@@ -11,8 +11,8 @@ from pytest import approx
 
 import toothmesh
 from toothmesh.cli import main
-from toothmesh.postproc.report.comparison.plots import patterns_plot
-from toothmesh.postproc.report.comparison.tables import comparison_tables
+from toothmesh.postproc.report.comparison_plots import patterns_plot
+from toothmesh.postproc.report.tables.comparison import comparison_tables
 
 RELEASE = Path(__file__).parent.parent / "releases/0.1.0"
 FAST = {"cycle.method": "fast", "mesh.refinement": 0.5, "cycle.positions": 8}

@@ -1,7 +1,9 @@
 """Which tables sum up each kind of result."""
 
+from toothmesh.postproc.report.tables.comparison import comparison_tables, comparison_title
 from toothmesh.postproc.report.tables.contact import cycle_table, iso_table, probe_table, run_table
 from toothmesh.postproc.report.tables.geometry import axle_table, dimensions_table, path_table, tool_table
+from toothmesh.postproc.report.tables.imports import import_tables
 from toothmesh.postproc.report.tables.loads import optimum_tables, tolerance_tables, torque_tables, verification_tables
 from toothmesh.postproc.report.tables.studies import convergence_tables, map_table, sweep_table
 from toothmesh.postproc.report.tables.table import Table, figure
@@ -18,10 +20,24 @@ from toothmesh.postproc.results.commands import (
     SweepResult,
     ToleranceResult,
 )
+from toothmesh.postproc.results.comparison import ComparisonResult
+from toothmesh.postproc.results.imports import ImportResult
 
 
-def tables_of(result: Result) -> list[Table]:
+def title_of(result: Result | ImportResult) -> str:
+    """Return what a result is about: its case's name, its designs', or its model's."""
+    if isinstance(result, ImportResult):
+        return f"{result.import_.source}, REXS {result.import_.version}"
+    return comparison_title(result.compare) if isinstance(result, ComparisonResult) else result.case.name
+
+
+def tables_of(result: Result | ImportResult) -> list[Table]:
+    """Return the tables that the terminal prints for a result, and with which its report begins."""
     match result:
+        case ImportResult():
+            return import_tables(result.import_)
+        case ComparisonResult():
+            return comparison_tables(result.compare)
         case ConvergenceResult():
             return [*worst_tables(result), *convergence_tables(result)]
         case RunResult():

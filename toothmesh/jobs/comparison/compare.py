@@ -144,7 +144,7 @@ def _shared_warnings(results: Sequence[Solved]) -> Iterator[str]:
 
 
 def _write(folder: Path, comparison: ComparisonResult, results: Sequence[Solved]) -> None:
-    from toothmesh.postproc.report.comparison.plots import comparison_images
+    from toothmesh.postproc.report.comparison_plots import comparison_images
 
     figures, images = comparison.compare, comparison_images(comparison.compare)
     for name, result in zip(_DESIGNS, results, strict=False):
