@@ -88,7 +88,7 @@ class CholeskyFactor:
         entries, fronts = rows.tocoo(), self.dissection.fronts
         unknown = self.dissection.numbering.ravel()[entries.col]
         order = np.argsort(unknown)
-        unknown, column, value = unknown[order], entries.row[order], entries.data[order]
+        unknown, column, value = unknown[order], entries.row[order], entries.data[order].astype(self.precision)
         bounds = np.searchsorted(unknown, self.dissection.bounds)
 
         result = np.zeros((rows.shape[0],) * 2)
@@ -104,7 +104,7 @@ class CholeskyFactor:
             updates = [(fronts[child], *pending.pop(child)) for child in front.children if child in pending]
             active = np.unique(np.concatenate([column[own], *(columns for _, columns, _ in updates)]))
             work = np.zeros((len(front.rows), len(active)), self.precision)
-            work[unknown[own] - front.start, np.searchsorted(active, column[own])] = value[own]
+            np.add.at(work, (unknown[own] - front.start, np.searchsorted(active, column[own])), value[own])
             for child, columns, update in updates:
                 places = np.searchsorted(front.rows, child.rows[child.size :])
                 _add_columns(work, places, np.searchsorted(active, columns), update)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from blocks import CELL_TYPES, block, factorised, held, twisted
 from pytest import approx
-from scipy.sparse import random_array
+from scipy.sparse import csr_array, random_array
 from skfem import BilinearForm
 
 import toothmesh
@@ -46,6 +46,8 @@ def test_both_factors_give_the_same_displacements_and_compliances(cell_type):
         # Many sets of rows on the same unknowns take another path than one set does.
         for compliance in (*factor.compliances([rows]), *factor.compliances([rows] * 10)):
             assert compliance == approx(expected, rel=1e-7, abs=1e-14)
+        in_halves = csr_array((np.repeat(rows.data / 2, 2), np.repeat(rows.indices, 2), 2 * rows.indptr), rows.shape)
+        assert next(factor.compliances([in_halves])) == approx(expected, rel=1e-7, abs=1e-14)
 
 
 @pytest.mark.parametrize("solver", SOLVERS)
