@@ -57,7 +57,7 @@ class FlankRecord:
             self._traces.append(_Trace(field.model.pair.meshing_of(index), line.rotation, values))
             loads += patch.normal_force * np.diff(line.share_under(self._steps))
         self._loads.append(loads)
-        for (gear, _), fillet in field.fillets.items() if self._in_3d else ():
+        for (gear, _), fillet in field.roots.items() if self._in_3d else ():
             np.maximum(self._roots[gear], self._along_face(fillet), out=self._roots[gear])
 
     def face_load_factor(self) -> float | None:

@@ -57,7 +57,7 @@ def subsurface_peak(field: ResolvedField, gear: int) -> tuple[float, float]:
 
 def root_stresses(field: ContactField, tooth_pair: int) -> tuple[float, float]:
     """Return the largest principal stress in MPa on the fillet of each tooth of a pair, anywhere along the face."""
-    pinion, wheel = (root_peak(field.fillets[ToothId(gear, tooth_pair)], field.model.pair.module) for gear in (0, 1))
+    pinion, wheel = (root_peak(field.roots[ToothId(gear, tooth_pair)], field.model.pair.module) for gear in (0, 1))
     return pinion.stress, wheel.stress
 
 

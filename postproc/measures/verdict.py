@@ -67,7 +67,8 @@ def verdict_on(case: Case, model: Model, load: LoadCase, worst: Worst) -> Verdic
             f"The largest pressure is known only to ±{figures.pressure_error:.0%}. "
             "Raise mesh.elements_across_patch and mesh.refinement."
         )
-    warnings += [*_edge_warnings(model, worst), *_modification_warnings(case, model, load, figures.pressure)]
+    warnings += [*_edge_warnings(model, worst), *_fillet_warnings(worst)]
+    warnings += _modification_warnings(case, model, load, figures.pressure)
     return Verdict(figures, margin, (pinion, wheel) if any(limits) else None, warnings)
 
 
@@ -101,6 +102,21 @@ def _edge_warnings(model: Model, worst: Worst) -> list[str]:
                 f"{'Up to ' if worst.covers_cycle else ''}{share:.0%} of the load lies within "
                 f"{zone:.3g} mm of {name}, and is left out of the largest pressure: on that edge the "
                 f"pressure has no finite value. {advice.format(depth=depth)}"
+            )
+    return warnings
+
+
+def _fillet_warnings(worst: Worst) -> list[str]:
+    """Return a warning for each fillet on which the contact's own tension exceeds the root stress and its bound."""
+    warnings, figures = [], worst.figures
+    for gear, name in enumerate(GEAR_NAMES):
+        load = max(worst.pairs, key=lambda own: own.roots[gear].beside_contact)
+        root = load.roots[gear]
+        if root.beside_contact > figures.root_stress[gear] * (1 + figures.root_stress_error[gear]):
+            warnings.append(
+                f"At position {worst.pair.fraction(load.rotation):.3f} the contact reaches the end of the face just "
+                f"above the {name}'s fillet, and stretches it to {root.beside_contact:.0f} MPa or more. That is no "
+                "bending, and is left out of the root stress. Tip relief on the mate, or end relief, would lower it."
             )
     return warnings
 

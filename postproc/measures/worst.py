@@ -24,6 +24,8 @@ class Root(NamedTuple):
     error: float
     s: float
     z: float
+    beside_contact: float
+    """The fillet's largest stress in MPa, if that lies beside the contact and is left out. Else 0."""
 
 
 class ToothPairLoad(NamedTuple):
@@ -107,7 +109,7 @@ class Worst:
     def _root(self, gear: int) -> tuple[float, float, RootPlace]:
         """Return one gear's largest root stress, its bound and its place."""
         load = max(self.pairs, key=lambda own: own.roots[gear].stress)
-        stress, _, s, z = load.roots[gear]
+        stress, _, s, z, _ = load.roots[gear]
         at_most = max(own.roots[gear].stress * (1 + own.roots[gear].error) for own in self.pairs)
         position, diameter = self.pair.fraction(load.rotation), self._diameter(gear, s, z)
         return (
@@ -170,8 +172,10 @@ def _tooth_pair_load(field: ContactField, patch: Patch) -> ToothPairLoad:
     pair, index, peak = field.model.pair, patch.tooth_pair, patch.peak
 
     def root(gear: int) -> Root:
-        stress, s, z = root_peak(field.fillets[ToothId(gear, index)], pair.module)
-        return Root(stress, field.root_error, s, z)
+        tooth = ToothId(gear, index)
+        stress, s, z = root_peak(field.roots[tooth], pair.module)
+        largest = float(field.fillets[tooth].stress.max())
+        return Root(stress, field.root_error, s, z, largest if largest > field.roots[tooth].stress.max() else 0.0)
 
     if peak:
         peak = peak._replace(error=peak.error + min(sharing_error(field, patch), 1.0))

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from toothmesh.arrays import Floats
@@ -63,6 +64,11 @@ class ContactField:
     def total_force(self) -> float:
         """Return the normal force of all tooth pairs together, in N."""
         return sum(patch.normal_force for patch in self.patches.values())
+
+    @cached_property
+    def roots(self) -> dict[ToothId, FilletStress]:
+        """Return the parts of `fillets` whose stress is root stress."""
+        return {own: self.fillets[own].clear_of(self.patches[own.tooth_pair].line, own.gear) for own in self.fillets}
 
     def position(self, tooth_pair: int = 0) -> float:
         """Return a tooth pair's place on the path of contact: 0 at A, 1 at E."""

@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from toothmesh.arrays import Floats, Indices
+from toothmesh.arrays import Floats, Indices, Mask
 from toothmesh.material import Material
 from toothmesh.meshing.core.mesh import BodyMesh
 from toothmesh.meshing.core.shapes import GAUSS_POINTS, shape_functions
+from toothmesh.solve.field.contact_line import ContactLine
 
 # Where a quadratic facet's strain is most accurate. The first coordinate of a swept facet runs along the fillet.
 _STRAIN_POINTS = {
@@ -18,6 +19,9 @@ _STRAIN_POINTS = {
 
 # In modules: the steps along a fillet in which the end of a hot spot is sought.
 _HOT_SPOT_STEP = 0.04
+# A line load q that reaches a face's end stretches the surface there by about 0.15 q over the distance. At so many
+# modules that is a fifth of the bending which q causes from higher up. The zone takes at most the second of the face.
+_BESIDE_CONTACT, _LARGEST_ZONE = 0.3, 1 / 8
 
 
 class FilletStress(NamedTuple):
@@ -38,7 +42,21 @@ class FilletStress(NamedTuple):
         np.maximum.at(largest, of_sample, self.stress)
         # If the stress falls all the way, the clamp hides the fillet's own peak, which lies in its middle.
         first = min([*np.flatnonzero(np.diff(largest) > 0), len(bins) // 3])
-        kept = of_sample >= first
+        return self._only(of_sample >= first)
+
+    def clear_of(self, line: ContactLine, gear: int) -> "FilletStress":
+        """Return the samples that are clear of the places where this tooth's contact line reaches a face's end.
+
+        The tension there is the contact's own, which it carries along the whole flank, and no bending.
+        """
+        pair, kept = line.model.pair, np.ones(len(self.s), dtype=bool)
+        zone = min(_BESIDE_CONTACT * pair.module, _LARGEST_ZONE * pair.common_width)
+        for end in pair.common_face:
+            lowest = line.s[gear, (line.line_load > 0) & (np.abs(line.z - end) < zone)].min(initial=np.inf)
+            kept &= (self.s < lowest - zone) | (np.abs(self.z - end) > zone)
+        return self._only(kept)
+
+    def _only(self, kept: Mask) -> "FilletStress":
         return FilletStress(self.s[kept], self.z[kept], self.stress[kept], self.in_rows)
 
 

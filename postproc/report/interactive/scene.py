@@ -146,7 +146,7 @@ class _Scene:
 
     def _fillet(self, field: ContactField, gear: int, tooth_pair: int) -> Data:
         """Return the largest principal stress on one tooth's loaded fillet, interpolated between its samples."""
-        fillet, drawn, module = field.fillets[ToothId(gear, tooth_pair)], self.drawn[gear], self.pair.module
+        fillet, drawn, module = field.roots[ToothId(gear, tooth_pair)], self.drawn[gear], self.pair.module
         key, tooth = (gear, fillet.s.min(), fillet.s.max()), teeth_of(tooth_pair)[gear]
         if key not in self._fillets:
             s = np.linspace(*key[1:], _FILLET_ROWS)

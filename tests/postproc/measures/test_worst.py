@@ -72,6 +72,22 @@ def test_a_clamped_cuts_hot_spot_is_no_root_stress():
     assert found.s == approx(expected.s, abs=0.4) and found.s > 1.5
 
 
+def test_nor_is_the_contacts_own_tension_at_the_end_of_the_face():
+    """Near A the patch is just above the pinion's fillet. A half-plane has no tension beside a patch."""
+    keys = {"load.position": 0.009}
+    spatial, flat = (run("protasov-involute", keys | own) for own in (COARSE, PLANE))
+    assert spatial.worst.root_stress == approx(flat.worst.root_stress, rel=0.05)
+
+
+@pytest.mark.slow
+def test_where_that_tension_is_the_larger_a_warning_gives_it():
+    """CalculiX gives 336.5 MPa at the pitch point. The contact lines' length hardly varies, nor does the bending."""
+    result = toothmesh.cycle(toothmesh.load_case("helical", {"cycle.method": "fast"}))
+    assert result.worst.root_stress[0] == approx(336.5, rel=0.03) and result.worst.root_stress_at[0].diameter < 125
+    (tension,) = re.findall(r"pinion's fillet, and stretches it to (\d+) MPa", " ".join(result.warnings))
+    assert int(tension) > 350
+
+
 def test_the_zone_follows_from_the_gears_and_the_load_alone(plane):
     """It is Hertz's half-width under the whole load, where the patch just clears the pinion's tip."""
     zones = {plane("fzg-c", keys).worst.edge_distance for keys in ({}, COARSE, {"load.position": 0.1})}
