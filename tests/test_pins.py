@@ -20,6 +20,8 @@ def agrees(name, key, was, found):
         return 1 + found == approx(1 + was, rel=tolerance)
     if name == "cycle-rounding" and key.endswith(".z"):  # both halves of the face tie, and rounding picks one
         was, found = abs(was), abs(found)
+    if ".patch.pressure." in key:  # rounding is a share of the peak, about 1000 MPa, also at the patch's foot
+        return found == approx(was, rel=tolerance, abs=1e-3)
     # The absolute part is for figures that are zero but for rounding, such as a spur pair's axial force.
     return found == approx(was, rel=tolerance, abs=1e-6)
 
