@@ -49,12 +49,14 @@ class FilletStress(NamedTuple):
 
         The tension there is the contact's own, which it carries along the whole flank, and no bending.
         """
-        pair, kept = line.model.pair, np.ones(len(self.s), dtype=bool)
+        pair, border = line.model.pair, np.full(len(self.s), np.inf)
         zone = min(_BESIDE_CONTACT * pair.module, _LARGEST_ZONE * pair.common_width)
         for end in pair.common_face:
             lowest = line.s[gear, (line.line_load > 0) & (np.abs(line.z - end) < zone)].min(initial=np.inf)
-            kept &= (self.s < lowest - zone) | (np.abs(self.z - end) > zone)
-        return self._only(kept)
+            border[np.abs(self.z - end) < zone] = lowest - zone
+        kept = self.s < border
+        # Beyond the border of the peak's own plane, a fit would take the next plane's lower stress for a steep fall.
+        return self._only(kept & (self.s < border[np.argmax(np.where(kept, self.stress, -np.inf))]))
 
     def _only(self, kept: Mask) -> "FilletStress":
         return FilletStress(self.s[kept], self.z[kept], self.stress[kept], self.in_rows)
