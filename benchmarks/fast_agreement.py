@@ -1,8 +1,7 @@
 """The fast method beside the resolved FEM, on seeded pairs as people build them.
 
-Run `python benchmarks/fast_agreement.py WORST_LOG LOG`. It takes the 3D pairs that `worst_values.py` has solved in
-WORST_LOG, with their finer meshes, and adds spur pairs on default meshes, some on webs. That takes ten minutes.
-Each pair's figures are added to the file LOG, so a run resumes.
+Run `python benchmarks/fast_agreement.py LOG`. It takes the 3D pairs of `worst_values.py`, and further spur pairs, some
+on webs. That takes about half an hour. Each pair's figures are added to the file LOG, so a run resumes.
 """
 
 import json
@@ -10,13 +9,14 @@ import sys
 from pathlib import Path
 
 import numpy as np
-from worst_values import logged
+from worst_values import FIRST_SEED, logged
 
 import toothmesh
 
 sys.path.append(str(Path(__file__).parent.parent / "tests" / "support"))
 from random_pairs import fast_headline, headline, random_built_pair  # noqa: E402
 
+HELICAL_SEEDS, SPUR_SEEDS = (range(FIRST_SEED, FIRST_SEED + count) for count in (41, 101))
 FURTHER_SEEDS = range(300, 314)
 # The slices of a headline, and what each is to agree within.
 VALUES = {
@@ -34,19 +34,18 @@ def further_keys(case: dict, seed: int) -> dict[str, object]:
     return {"mesh.model": "3d"} | {f"body.{key}.wheel": value for key, value in web.items() if has_web}
 
 
-def solve_more(worst_log: Path, log: Path) -> None:
-    finer = {key: row["finer"] for key, row in logged(worst_log).items() if row.get("model") == "3d"}
-    for helical, seed in [*finer, *((False, seed) for seed in FURTHER_SEEDS)]:
+def solve_more(log: Path) -> None:
+    spur = [seed for seed in SPUR_SEEDS if random_built_pair(seed, False)["mesh"]["model"] == "3d"]
+    for helical, seed in [*((True, own) for own in HELICAL_SEEDS), *((False, own) for own in [*spur, *FURTHER_SEEDS])]:
         if (helical, seed) in logged(log):
             continue
         case = random_built_pair(seed, helical)
-        keys = {} if (helical, seed) in finer else further_keys(case, seed)
+        keys = further_keys(case, seed) if seed in FURTHER_SEEDS else {}
         row = {"helical": helical, "seed": seed, "ring": case["pair"]["teeth"][1] < 0, "web": len(keys) > 1}
         try:
-            row |= {
-                "fast": fast_headline(case, keys),
-                "resolved": finer.get((helical, seed)) or headline(case, keys)[0],
-            }
+            row |= {"fast": fast_headline(case, keys), "resolved": headline(case, keys)[0]}
+            if row["fast"][0] is None and row["resolved"][0] is None:
+                row["skipped"] = "all the load lies beside an edge"
         except toothmesh.ToothmeshError as error:
             row["skipped"] = str(error)
         with log.open("a", encoding="utf-8") as file:
@@ -70,5 +69,5 @@ def table(log: Path) -> None:
 
 
 if __name__ == "__main__":
-    solve_more(Path(sys.argv[1]), Path(sys.argv[2]))
-    table(Path(sys.argv[2]))
+    solve_more(Path(sys.argv[1]))
+    table(Path(sys.argv[1]))
