@@ -1,7 +1,7 @@
 """The fast method beside the resolved FEM, on seeded pairs as people build them.
 
 Run `python benchmarks/fast_agreement.py LOG`. It takes the 3D pairs of `worst_values.py`, and further spur pairs, some
-on webs. That takes about half an hour. Each pair's figures are added to the file LOG, so a run resumes.
+on webs. That takes about an hour. Each pair's figures are added to the file LOG, so a run resumes.
 """
 
 import json
