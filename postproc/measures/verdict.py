@@ -115,8 +115,9 @@ def _fillet_warnings(worst: Worst) -> list[str]:
         if root.beside_contact > figures.root_stress[gear] * (1 + figures.root_stress_error[gear]):
             warnings.append(
                 f"At position {worst.pair.fraction(load.rotation):.3f} the contact reaches the end of the face just "
-                f"above the {name}'s fillet, and stretches it to {root.beside_contact:.0f} MPa or more. That is no "
-                "bending, and is left out of the root stress. Tip relief on the mate, or end relief, would lower it."
+                f"above the {name}'s fillet, and stretches it: to {root.beside_contact:.0f} MPa on this mesh, which "
+                "does not resolve that. It is no bending, and is left out of the root stress. Tip relief on the mate, "
+                "or end relief, would lower it."
             )
     return warnings
 

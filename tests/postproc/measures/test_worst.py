@@ -84,7 +84,7 @@ def test_where_that_tension_is_the_larger_a_warning_gives_it():
     """CalculiX gives 336.5 MPa at the pitch point. The contact lines' length hardly varies, nor does the bending."""
     result = toothmesh.cycle(toothmesh.load_case("helical", {"cycle.method": "fast"}))
     assert result.worst.root_stress[0] == approx(336.5, rel=0.03) and result.worst.root_stress_at[0].diameter < 125
-    (tension,) = re.findall(r"pinion's fillet, and stretches it to (\d+) MPa", " ".join(result.warnings))
+    (tension,) = re.findall(r"pinion's fillet, and stretches it: to (\d+) MPa", " ".join(result.warnings))
     assert int(tension) > 350
 
 
