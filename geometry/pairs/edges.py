@@ -22,6 +22,8 @@ EdgeKind = Literal["tip", "kink", "undercut", "face"]
 
 ON_BORDER = 0.01
 """Of the zone: a place this near to its border counts both as inside it and as outside, whatever the rounding."""
+LARGEST_ZONE = 1 / 8
+"""Of the common face: the most that a zone takes at each end, so that a narrow gear keeps most of it."""
 FLUSH = 1e-9
 """In modules: faces that end nearer together are flush but for rounding."""
 
@@ -31,8 +33,8 @@ _FACE_ZONE = 2.0
 _SMALLEST_AT_FACE, _SMALLEST_AT_CORNER = 0.05, 0.01
 # Flush faces have no zone, but the pressure falls towards them over the larger of these, in modules and half-widths.
 _FALL_IN_MODULES, _FALL_IN_HALF_WIDTHS = 0.25, 4
-# Of the common face: the most that either takes at each end, so that a narrow gear keeps most of it.
-_LARGEST_FALL, _LARGEST_ZONE = 1 / 16, 1 / 8
+# Of the common face: the most that this fall takes at each end.
+_LARGEST_FALL = 1 / 16
 _PATH_SAMPLES = 201
 # In radii of a tip rounding, from its start: the pressure on it peaks about where the contact leaves it.
 _ON_ROUNDING = (-0.02, 0.0, 0.01)
@@ -130,7 +132,7 @@ def _face_edge(pair: Pair, half_width: float, three_dimensional: bool) -> FaceEd
     )
     if three_dimensional and (low or high):
         zone = max(_FACE_ZONE * half_width, _SMALLEST_AT_FACE * pair.module)
-        return FaceEdge(min(zone, _LARGEST_ZONE * pair.common_width), (low, high))
+        return FaceEdge(min(zone, LARGEST_ZONE * pair.common_width), (low, high))
     fall = max(_FALL_IN_MODULES * pair.module, _FALL_IN_HALF_WIDTHS * half_width)
     return FaceEdge(min(fall, _LARGEST_FALL * pair.common_width), (False, False))
 

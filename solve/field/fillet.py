@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from toothmesh.arrays import Floats, Indices, Mask
+from toothmesh.geometry.pairs.edges import LARGEST_ZONE
 from toothmesh.material import Material
 from toothmesh.meshing.core.mesh import BodyMesh
 from toothmesh.meshing.core.shapes import GAUSS_POINTS, shape_functions
@@ -20,8 +21,8 @@ _STRAIN_POINTS = {
 # In modules: the steps along a fillet in which the end of a hot spot is sought.
 _HOT_SPOT_STEP = 0.04
 # A line load q that reaches a face's end stretches the surface there by about 0.15 q over the distance. At so many
-# modules that is a fifth of the bending which q causes from higher up. The zone takes at most the second of the face.
-_BESIDE_CONTACT, _LARGEST_ZONE = 0.3, 1 / 8
+# modules that is a fifth of the bending which q causes from higher up.
+_BESIDE_CONTACT = 0.3
 
 
 class FilletStress(NamedTuple):
@@ -50,7 +51,7 @@ class FilletStress(NamedTuple):
         The tension there is the contact's own, which it carries along the whole flank, and no bending.
         """
         pair, border = line.model.pair, np.full(len(self.s), np.inf)
-        zone = min(_BESIDE_CONTACT * pair.module, _LARGEST_ZONE * pair.common_width)
+        zone = min(_BESIDE_CONTACT * pair.module, LARGEST_ZONE * pair.common_width)
         for end in pair.common_face:
             lowest = line.s[gear, (line.line_load > 0) & (np.abs(line.z - end) < zone)].min(initial=np.inf)
             border[np.abs(self.z - end) < zone] = lowest - zone
