@@ -11,8 +11,9 @@ import numpy as np
 from toothmesh.arrays import Floats, Indices
 from toothmesh.postproc.export.deck import Assembly
 
-# Their nodes are in VTK's order, and their faces S1, S2, ... in that of `local_facets`.
-_ELEMENTS = {"quad8": "CPE8", "tetra10": "C3D10", "hexahedron20": "C3D20R"}
+# Their nodes are in VTK's order, and their faces S1, S2, ... in that of `local_facets`. The bricks are fully
+# integrated: C3D20R makes the long cells of these meshes up to 3% too soft, and their surface strains zig-zag.
+_ELEMENTS = {"quad8": "CPE8", "tetra10": "C3D10", "hexahedron20": "C3D20"}
 _ENTRIES_PER_LINE = 16
 # Of an equation, which keeps its lines under CalculiX's 132 characters.
 _TERMS_PER_LINE = 3

@@ -102,7 +102,13 @@ def test_far_fields_of_teeth_that_differ_only_in_their_idle_flank_have_their_own
 @pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX (ccx) is not installed")
 @pytest.mark.parametrize(
-    "keys", [PLANE, release(PLANE | COAST), *(release(HELICAL | ALONE | flank) for flank in ({}, COAST))]
+    "keys",
+    [
+        PLANE,
+        # On the default mesh, CalculiX's extrapolation to the nodes puts this idle fillet 2.3% too high.
+        release(PLANE | COAST | {"mesh.refinement": 1.5}),
+        *(release(HELICAL | ALONE | flank) for flank in ({}, COAST)),
+    ],
 )
 def test_the_deck_runs_in_calculix_and_agrees(tmp_path, keys):
     case = toothmesh.load_case("asymmetric", keys)

@@ -112,10 +112,10 @@ def test_a_web_draws_the_load_to_its_side(solved):
 @pytest.mark.skipif(not shutil.which("ccx"), reason="CalculiX is not installed")
 def test_calculix_agrees_on_a_bolted_ring(tmp_path):
     """benchmarks/bodies.py does the same for the webbed wheel, which takes CalculiX seven minutes."""
-    case = toothmesh.load_case("bolted-ring", COARSE)
+    case = toothmesh.load_case("bolted-ring", {"mesh.elements_across_patch": 6})
     ours, theirs = toothmesh.run(case), calculix.solve(calculix.deck_of(case), tmp_path)
-    assert theirs.transmission_error == approx(ours.contact.transmission_error, rel=0.02)
-    assert theirs.root_stress == approx(ours.stress.root, rel=0.03)
+    assert theirs.transmission_error == approx(ours.contact.transmission_error, rel=0.003)
+    assert theirs.root_stress == approx(ours.stress.root, rel=0.01)
 
 
 @pytest.mark.release

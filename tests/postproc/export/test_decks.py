@@ -152,5 +152,6 @@ def test_a_helical_deck_runs_unedited_in_calculix_and_agrees(tmp_path):
     keys = COARSE | {"pair.helix_angle": 15, "pair.centre_distance": None, "load.single_pair": True, "load.torque": 150}
     ours = toothmesh.export(toothmesh.load_case("fzg-c", keys), tmp_path, "inp").run
     answer = calculix.solve(calculix.deck_of(toothmesh.load_case("fzg-c", keys)), tmp_path, job="gears")
-    assert answer.section.peak == approx(ours.contact.pressure, rel=0.008)
-    assert answer.transmission_error == approx(ours.contact.transmission_error, rel=0.01)
+    # The deck's penalty takes 1% off the peak, as on spur gears.
+    assert answer.section.peak == approx(ours.contact.pressure, rel=0.012)
+    assert answer.transmission_error == approx(ours.contact.transmission_error, rel=0.005)

@@ -91,10 +91,11 @@ def test_a_solid_pinion_on_its_shaft_is_loaded_as_ours_is(tmp_path, name):
     assert loads.ours.max() > 1.4
     assert loads.theirs[1:-1] == approx(loads.ours[1:-1], abs=0.05)
     # Our teeth stop twisting a little before the face at which the shaft enters, and the deck's core twists on.
-    assert loads.theirs == approx(loads.ours, abs=0.07)
-    assert loads.theirs.max() == approx(loads.ours.max(), rel=0.015)
+    # That is a difference between the models: at a refinement of 0.8 it is still 0.07 there, and 1.8% at the peak.
+    assert loads.theirs == approx(loads.ours, abs=0.1)
+    assert loads.theirs.max() == approx(loads.ours.max(), rel=0.02)
     assert root_stress.theirs == approx(root_stress.ours, rel=0.05)
-    assert transmission_error.theirs == approx(transmission_error.ours, rel=0.01)
+    assert transmission_error.theirs == approx(transmission_error.ours, rel=0.005)
 
 
 def under_our_forces(solution, problem):
