@@ -51,6 +51,8 @@ _SMOOTH = _Behaviour()
 _SCATTERING = _Behaviour(may_extrapolate=False)
 _SUBSURFACE_STRESS = _Behaviour(may_extrapolate=False, error_floor=6e-4)
 _ROOT_STRESS = _Behaviour(error_floor=1e-4, safety_without_order=_SAFETY_OF_ROOT_STRESS)
+# Every level has other tetrahedra on the fillet. Their scatter hides any order, and three levels can feign one.
+_ROOT_STRESS_ON_TETRAHEDRA = _Behaviour(may_extrapolate=False, error_floor=_ROOT_STRESS.error_floor)
 
 # For each quantity of the result: how it converges, and how it is read from a level.
 _QUANTITIES: dict[str, tuple[_Behaviour, Callable[[Level], float | None]]] = {
@@ -153,7 +155,7 @@ def _estimate_pressure(levels: Sequence[Level], scales: Sequence[float]) -> Quan
     return fitted.model_copy(update={"error": fit_error(finest.elements_across_patch or 1.0) + (hertz.error or 0.0)})
 
 
-def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
+def convergence_figures(levels: Sequence[Level], on_tetrahedra: bool) -> ConvergenceFigures:
     """Return an estimate of each figure that every level has. A singular figure gets only its rate of growth."""
     scales = [level.scale for level in levels]
     quantities = {}
@@ -161,6 +163,8 @@ def convergence_figures(levels: Sequence[Level]) -> ConvergenceFigures:
         quantities["pressure"] = _estimate_pressure(levels, scales)
     for name, (behaviour, value_at) in _QUANTITIES.items():
         values = [value_at(level) or 0.0 for level in levels]
+        if on_tetrahedra and behaviour is _ROOT_STRESS:
+            behaviour = _ROOT_STRESS_ON_TETRAHEDRA
         if all(values):
             quantities[name] = estimate(scales, values, behaviour)
     for name in _SINGULAR_QUANTITIES:

@@ -73,9 +73,10 @@ def study_convergence(design: Design, stopwatch: Stopwatch) -> ConvergenceStudy:
                 evaluation = evaluate(field)
                 levels.append(level_of(evaluation, scale))
             stopwatch.done += 1
-            if len(levels) >= required_levels and _shortfall(convergence_figures(levels), tolerance) is None:
+            on_tetrahedra = evaluation.mesh.element_type == "tetra10"
+            if len(levels) >= required_levels and not _shortfall(convergence_figures(levels, on_tetrahedra), tolerance):
                 break
-    figures = convergence_figures(levels)
+    figures = convergence_figures(levels, on_tetrahedra)
     if shortfall := _shortfall(figures, tolerance):
         raise SolutionError(
             f"The finest mesh allowed has {levels[-1].nodes:,} nodes, and {shortfall}. Use a larger tolerance."
