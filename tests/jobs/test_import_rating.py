@@ -183,6 +183,14 @@ def test_a_kisssoft_file_is_rated_as_its_report(tmp_path):
     assert rating.root_safety == approx((3.26, 3.09), rel=0.005)
 
 
+@pytest.mark.slow
+def test_thinned_teeth_and_a_computed_load_factor_rate_under_the_report(tmp_path):
+    (entry,) = imported(tmp_path, kisssoft(NREL))
+    rating = toothmesh.rate(entry.case).rating
+    assert rating.contact_safety == approx((0.985 * 1.81, 0.985 * 1.88), rel=0.003)
+    assert all(0.96 < ours / theirs < 0.97 for ours, theirs in zip(rating.root_safety, (3.26, 3.09), strict=True))
+
+
 def test_a_kisssoft_spectrum_is_a_duty_of_the_pinion(tmp_path):
     spectrum = {"Anz": 3, "InputPower": 0, "h": "0.5,0.3,0.2", "T": "1.2,-0.5,0", "n": "1,2,0"}
     keys = {"z": [95, 24], "x.nul": [0.669087, 0.48], "di": [], "Tnominal": [9500], "nnominal": [240], "ZS.H": 1000}
