@@ -18,6 +18,7 @@ from typing import NamedTuple
 
 from toothmesh.inputs.values import of_gear
 from toothmesh.postproc.measures.evaluation import Evaluation
+from toothmesh.postproc.measures.worst import Worst
 from toothmesh.postproc.results.studies import ConvergenceFigures, Level, Quantity
 from toothmesh.root_finding import root_between
 from toothmesh.solve.field.error_model import fit_error
@@ -67,6 +68,7 @@ _QUANTITIES: dict[str, tuple[_Behaviour, Callable[[Level], float | None]]] = {
     "root_wheel": (_ROOT_STRESS, lambda level: level.root[1]),
     "transmission_error": (_SMOOTH, lambda level: level.transmission_error),
 }
+_WORST_ROOTS = ("worst_root_pinion", "worst_root_wheel")
 # These grow without limit as the mesh is refined.
 _SINGULAR_QUANTITIES = ("corner_pressure", "edge_pressure")
 
@@ -155,18 +157,41 @@ def _estimate_pressure(levels: Sequence[Level], scales: Sequence[float]) -> Quan
     return fitted.model_copy(update={"error": fit_error(finest.elements_across_patch or 1.0) + (hertz.error or 0.0)})
 
 
-def convergence_figures(levels: Sequence[Level], on_tetrahedra: bool) -> ConvergenceFigures:
-    """Return an estimate of each figure that every level has. A singular figure gets only its rate of growth."""
+def _least_bounds(finest: Evaluation, levels: int) -> dict[str, float]:
+    """Return, by quantity, how much of the finest mesh's empirical bound stays even if so many levels agree.
+
+    Two levels can agree by chance, so they narrow nothing. More leave the term for the fit across the patch, which
+    scatters, or for a closed form that errs alike on all of them. None resolves the rise towards a contact line's end.
+    """
+    worst, narrows = finest.worst, levels > 2
+    least = {}
+    if peak := worst.highest.peak:
+        least["worst_pressure"] = peak.slice_error if narrows else peak.error
+    for gear, name in enumerate(_WORST_ROOTS):
+        is_beside_contact = worst.tension(gear).error > finest.field.root_error
+        if is_beside_contact or not narrows:
+            least[name] = worst.tension(gear).error
+    return least
+
+
+def convergence_figures(levels: Sequence[Level], finest: Evaluation) -> ConvergenceFigures:
+    """Return an estimate of each figure that every level has. A singular figure gets only its rate of growth.
+
+    `finest` is the evaluation of the last level.
+    """
     scales = [level.scale for level in levels]
+    least_bounds = _least_bounds(finest, len(levels))
     quantities = {}
     if all(level.pressure for level in levels):
         quantities["pressure"] = _estimate_pressure(levels, scales)
     for name, (behaviour, value_at) in _QUANTITIES.items():
         values = [value_at(level) or 0.0 for level in levels]
-        if on_tetrahedra and behaviour is _ROOT_STRESS:
+        if behaviour is _ROOT_STRESS and finest.mesh.element_type == "tetra10":
             behaviour = _ROOT_STRESS_ON_TETRAHEDRA
         if all(values):
-            quantities[name] = estimate(scales, values, behaviour)
+            quantity = estimate(scales, values, behaviour)
+            bound = max(quantity.error or 0.0, least_bounds.get(name, 0.0))
+            quantities[name] = quantity.model_copy(update={"error": bound})
     for name in _SINGULAR_QUANTITIES:
         values = [getattr(level, name) for level in levels]
         if all(values):
@@ -178,4 +203,22 @@ def convergence_figures(levels: Sequence[Level], on_tetrahedra: bool) -> Converg
         quantities=quantities,
         pressure=pressure.best if pressure else None,
         error=pressure.error if pressure else None,
+    )
+
+
+def with_bounds_of_series(worst: Worst, figures: ConvergenceFigures) -> Worst:
+    """Return the finest mesh's worst values, each with a bound that covers its best estimate and that one's bound.
+
+    A value that some mesh lacks keeps the bound of a single run.
+    """
+
+    def bound_of(name: str, of_single_run: float) -> float:
+        quantity = figures.quantities.get(name)
+        if quantity is None or quantity.best is None or quantity.error is None:
+            return of_single_run
+        finest = quantity.values[-1]
+        return (abs(quantity.best - finest) + quantity.error * quantity.best) / finest
+
+    return worst.with_bounds(
+        lambda bound: bound_of("worst_pressure", bound), lambda gear, bound: bound_of(_WORST_ROOTS[gear], bound)
     )

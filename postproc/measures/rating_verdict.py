@@ -9,6 +9,7 @@ from toothmesh.geometry.gears.gear import GEAR_NAMES
 from toothmesh.inputs.rating_keys import RatingSection
 from toothmesh.postproc.measures.verdict import rank
 from toothmesh.postproc.results.base import Outcome
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.ranking import RankedWarning
 from toothmesh.rating.duty import Endurance, RatedDuty
 from toothmesh.rating.mesh import RatedMesh
@@ -81,7 +82,7 @@ def _judge(subject: str, endurance: Endurance, least: float, errors: np.ndarray)
     decimals = next((decimals for decimals in (2, 3) if round(safety, decimals) != least), 4)
     opening = f"{subject} is {safety:.{decimals}f}"
     if abs(safety / least - 1) < bound:
-        reason = f"{opening} ±{bound:.1%}, which has the least of {least:g} inside its bound."
+        reason = f"{opening} {error_bound(bound)}, which has the least of {least:g} inside its bound."
         return SafetyFinding("marginal", reason, safety / least, bound, endurance)
     if safety < least:
         return SafetyFinding("fail", f"{opening}, under the least of {least:g}.", safety / least, bound, endurance)

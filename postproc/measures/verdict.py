@@ -11,6 +11,7 @@ from toothmesh.inputs.case import Case
 from toothmesh.inputs.values import of_gear
 from toothmesh.postproc.measures.worst import Worst
 from toothmesh.postproc.results.base import Margins, Outcome
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.contact import Governing, WorstFigures
 from toothmesh.postproc.results.ranking import RankedWarning
 
@@ -178,7 +179,7 @@ def _judge_stress(subject: str, stress: Governing) -> Finding:
     assert stress.value is not None and stress.bound is not None
     allowable = stress.allowable
     margin = allowable / stress.value - 1
-    opening = f"At {stress.torque:g} N·m {subject} of {stress.value:.0f} MPa ±{stress.bound:.1%}"
+    opening = f"At {stress.torque:g} N·m {subject} of {stress.value:.0f} MPa {error_bound(stress.bound)}"
     if abs(margin) <= stress.bound:
         return Finding("marginal", margin, f"{opening} has the allowable {allowable:g} MPa inside its bound.", stress)
     if margin < 0:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from toothmesh.design.design import Design
 from toothmesh.errors import InputError, SolutionError
 from toothmesh.meshing.core.plan import Plan
-from toothmesh.postproc.measures.convergence import convergence_figures, level_of
+from toothmesh.postproc.measures.convergence import convergence_figures, level_of, with_bounds_of_series
 from toothmesh.postproc.measures.evaluation import Evaluation, evaluate
 from toothmesh.postproc.results.commands import ConvergenceResult
 from toothmesh.postproc.results.ranking import (
@@ -73,16 +73,16 @@ def study_convergence(design: Design, stopwatch: Stopwatch) -> ConvergenceStudy:
                 evaluation = evaluate(field)
                 levels.append(level_of(evaluation, scale))
             stopwatch.done += 1
-            on_tetrahedra = evaluation.mesh.element_type == "tetra10"
-            if len(levels) >= required_levels and not _shortfall(convergence_figures(levels, on_tetrahedra), tolerance):
+            if len(levels) >= required_levels and not _shortfall(convergence_figures(levels, evaluation), tolerance):
                 break
-    figures = convergence_figures(levels, on_tetrahedra)
+    figures = convergence_figures(levels, evaluation)
     if shortfall := _shortfall(figures, tolerance):
         raise SolutionError(
             f"The finest mesh allowed has {levels[-1].nodes:,} nodes, and {shortfall}. Use a larger tolerance."
         )
     if len(levels) < _LEVELS_FOR_ORDER:
         remarks.append("Two meshes give no observed order, so the bounds assume the first order, with a factor of 3.")
+    evaluation = replace(evaluation, worst=with_bounds_of_series(evaluation.worst, figures))
     finest = run_result(design, evaluation, stopwatch)
     warnings = warning_keys([*finest.listed_warnings(), *(caution(text, "accuracy") for text in remarks)])
     return ConvergenceStudy(ConvergenceResult(**vars(finest) | warnings, convergence=figures), evaluation)

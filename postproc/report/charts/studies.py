@@ -13,7 +13,7 @@ from toothmesh.postproc.report.charts.keys import RESULT_AXES, case_key_axis
 from toothmesh.postproc.report.colours import BLACK, BLUE, GREEN, GREY, ORANGE
 from toothmesh.postproc.report.tables.convergence import distinct_quantities
 from toothmesh.postproc.report.tables.studies import sweep_headlines
-from toothmesh.postproc.report.tables.table import error_bound
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.contact import row_loads_corners
 from toothmesh.postproc.results.studies import ConvergenceFigures, OptimumFigures, SweepFigures, ToleranceFigures, Trial
 

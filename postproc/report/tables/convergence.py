@@ -2,7 +2,8 @@
 
 import math
 
-from toothmesh.postproc.report.tables.table import Table, error_bound, figure
+from toothmesh.postproc.report.tables.table import Table, figure
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.commands import ConvergenceResult
 from toothmesh.postproc.results.studies import ConvergenceFigures, Quantity
 
@@ -46,11 +47,12 @@ def convergence_paragraph(result: ConvergenceResult) -> str:
         sentences = ["It cannot converge: load lies on a sharp edge, where the pressure grows with every finer mesh."]
     else:
         step = f"the last refinement changed the {name} by {conclusion.last_change:.3%}"
+        bound = study.quantities[conclusion.quantity].error or 0.0
         if conclusion.state == "converged":
-            sentences = [f"It has converged: {step}, and its bound is narrower than the {target} asked for."]
+            sentences = [f"It has converged: {step}, and its bound is within {target}."]
         else:
             sentences = [
-                f"It has not converged yet: {step}, and its bound is wider than {target}. "
+                f"It has not converged yet: {step}, and its bound of ±{bound:.2%} is wider than {target}. "
                 "Give finer `convergence.element_sizes`."
             ]
     judged = study.quantities.get(conclusion.quantity)
@@ -68,7 +70,7 @@ def convergence_paragraph(result: ConvergenceResult) -> str:
 
 def _name(title: str) -> str:
     """Return a title without its unit, as it stands inside a sentence: "root stress (pinion)"."""
-    name, _, detail = title.rpartition(" (")[0].lower().partition(", ")
+    name, _, detail = (title[0].lower() + title[1:]).rpartition(" (")[0].partition(", ")
     return f"{name} ({detail})" if detail else name
 
 

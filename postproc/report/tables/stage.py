@@ -6,12 +6,12 @@ from toothmesh.postproc.report.tables.table import (
     Section,
     Table,
     VerdictLine,
-    error_bound,
     figure,
     fixed,
     signed_percent,
     stress,
 )
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.stage import StageCycleResult, StageFigures, StageGeometryResult
 
 _MESH_TITLES = [name.capitalize() for name in MESHES]

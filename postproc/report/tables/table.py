@@ -9,8 +9,6 @@ from toothmesh.inputs.key_units import plain_unit
 ON_CORNERS = "* Over 3% of the load lies beside sharp corners and is left out, so this is not the largest pressure."
 STRESS_NAMES = ("Pressure", "Root stress, pinion", "Root stress, wheel")
 """The names of the three values that a verdict judges."""
-# One decimal of a per cent would round too much off a smaller bound.
-_SMALL_BOUND = 0.003
 
 
 @dataclass
@@ -84,13 +82,6 @@ def safety_factor(safety: float | None) -> str:
         return ""
     texts = [f"{safety:.{decimals}f}" for decimals in (2, 3, 4)]
     return next((text for text in texts if float(text) != 1), texts[-1])
-
-
-def error_bound(share: float | None) -> str:
-    """Return a relative bound in per cent, with enough decimals to show a small one. None gives an empty text."""
-    if share is None:
-        return ""
-    return f"±{share:.3%}" if share < _SMALL_BOUND else f"±{share:.1%}"
 
 
 def key_unit(key: str) -> str:

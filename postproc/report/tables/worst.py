@@ -8,12 +8,12 @@ from toothmesh.postproc.report.tables.table import (
     STRESS_NAMES,
     Table,
     VerdictLine,
-    error_bound,
     safety_factor,
     signed_percent,
     stress,
 )
 from toothmesh.postproc.results.base import safety_of
+from toothmesh.postproc.results.bounds import error_bound
 from toothmesh.postproc.results.commands import ConvergenceResult, CycleResult, OptimumResult, RunResult, SolvedResult
 from toothmesh.postproc.results.contact import Governing, WorstFigures
 from toothmesh.postproc.results.upgrade import largest_stresses
@@ -154,8 +154,9 @@ def worst_table(result: SolvedResult, worst: WorstFigures, title: str = "") -> T
         lines.append(_AT_WORST_POSITION.get(result.case.load.position, _ONE_POSITION))
     if is_study:
         lines.append("The values are those of the finest mesh. Their bounds follow below.")
-    if is_study and result.verdict == "marginal":
-        lines.append("The verdict allows for the bound of a single run, which knows nothing of the other meshes.")
+    if is_study and result.shafts:
+        pinion, wheel = map(error_bound, worst.root_stress_error)
+        lines.append(f"With the shafts' own stress, which no mesh has, those of the roots are {pinion} and {wheel}.")
     return Table(header, rows, "\n".join(lines))
 
 

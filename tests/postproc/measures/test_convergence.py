@@ -47,6 +47,40 @@ def test_every_quantity_converges_with_insert_and_background_refined_alike():
     assert len(study.quantities) == 10 and all(quantity.error < 0.005 for quantity in study.quantities.values())
 
 
+@pytest.mark.parametrize(("bounds_away", "verdict"), [(1.1, "pass"), (0.9, "marginal"), (-1.1, "fail")])
+def test_the_verdict_allows_for_a_bound_of_the_series_that_is_wider_than_a_runs(bounds_away, verdict):
+    keys = PLANE | {"convergence.element_sizes": [0.12, 0.05]}
+    study = converge("fzg-c", keys).convergence
+    pressure = study.quantities["worst_pressure"]
+    assert pressure.error > 2 * study.levels[-1].pressure_error
+    allowable = pressure.best * (1 + bounds_away * pressure.error)
+    assert converge("fzg-c", keys | {"material.allowable_pressure": allowable}).verdict == verdict
+
+
+@pytest.mark.slow
+def test_a_converged_study_passes_what_a_run_on_its_finest_mesh_calls_marginal():
+    finest = PLANE | {"mesh.refinement": 4, "mesh.elements_across_patch": 32}
+    worst = toothmesh.run(toothmesh.load_case("fzg-c", finest)).worst
+    allowable = worst.root_stress[1] * (1 + 0.8 * worst.root_stress_error[1])
+    assert converge("fzg-c", PLANE | {"material.allowable_root_stress.wheel": allowable}).verdict == "pass"
+
+
+def test_two_meshes_that_agree_by_chance_do_not_narrow_a_bound():
+    result = converge("fzg-c", PLANE | {"convergence.element_sizes": [0.08, 0.06]})
+    root = result.convergence.quantities["worst_root_wheel"]
+    assert root.values[0] == approx(root.values[1], rel=1e-4)
+    # The finer mesh is almost the default one, on which a run's bound is 0.8%.
+    assert (root.error, result.worst.root_stress_error[1]) == approx((0.008, 0.008), rel=0.05)
+
+
+@pytest.mark.slow
+def test_a_peak_beside_a_tip_keeps_the_bound_of_its_fit():
+    study = converge("fzg-c", PLANE | {"load.position": 0.05, "load.single_pair": True}).convergence
+    pressure = study.quantities["worst_pressure"]
+    assert estimate([level.scale for level in study.levels], pressure.values).error < study.levels[-1].pressure_error
+    assert pressure.error == approx(study.levels[-1].pressure_error)
+
+
 def test_a_tolerance_refines_until_it_is_met():
     loose, tight = (
         converge("fzg-c", PLANE | {"convergence.tolerance": tolerance}).convergence for tolerance in (2e-3, 1.5e-4)
