@@ -67,6 +67,12 @@ def test_the_table_compares_with_hertz_and_prints_no_singular_peak(capsys):
     assert "singular" in next(line for line in capsys.readouterr().out.splitlines() if "Peak pressure" in line)
 
 
+def test_the_version_is_that_of_the_project(capsys):
+    project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text("utf-8"))["project"]
+    assert main(["--version"]) == 0
+    assert capsys.readouterr().out == f"toothmesh {project['version']}\n"
+
+
 def test_a_printed_case_is_a_case_file(capsys):
     assert main(["cases"]) == 0
     assert {"reference", "protasov", "leshenko", "fzg-c"} <= set(capsys.readouterr().out.split())

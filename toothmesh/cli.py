@@ -95,6 +95,24 @@ class SharedOptions(NamedTuple):
         return result
 
 
+def _print_version(is_asked: bool) -> None:
+    if is_asked:
+        # It would slow the start of every other command.
+        from importlib.metadata import version
+
+        write_utf8(f"toothmesh {version('toothmesh')}\n")
+        raise typer.Exit
+
+
+@app.callback()
+def _before_command(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version and exit.")
+    ] = False,
+) -> None:
+    """Declare the options that stand in place of a command."""
+
+
 def _command(name: str | None = None, output_help: str = _NEW_FOLDER_HELP) -> Callable[[Callable[..., None]], None]:
     """Return a decorator that makes a command of a function, whose first parameter receives the `SharedOptions`."""
     options = {
