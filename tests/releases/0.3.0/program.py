@@ -196,3 +196,4 @@ def use_commands(run_command):
         assert run_command(line.split()) == 0, line
         assert run_command([line.split()[0], "-o", "short", "--output", "long", "--help"]) == 0, line
     assert run_command(["keys", "cycle", "worst", "--stage", "--json"]) == 0
+    assert run_command(["--version"]) == 0
