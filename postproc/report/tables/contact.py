@@ -128,7 +128,7 @@ def cycle_table(result: CycleResult) -> Table:
         expected = 1 - load.friction * loss_factor if loss_factor else None
         rows.append(["Mean efficiency", figure(cycle.mean_efficiency), figure(expected)])
     note = (
-        f"The mean and the orders are those of the {len(cycle.positions)} even positions. "
+        f"The orders and the stiffness are those of the {len(cycle.positions)} even positions. "
         "Order n has n waves in a pitch."
         f"\n{stiffness_note(load.single_pair)}"
     )
