@@ -28,6 +28,8 @@ _ENVIRONMENT = {
     # In bytes. By default loky restarts a process that grows by 300 MB, which would discard its far fields.
     "LOKY_MAX_MEMORY_LEAK_SIZE": "1e18",
 }
+# The longest wait for the thread that feeds a killed process. It ends as soon as it gets a core.
+_FEEDER_SECONDS = 2
 
 
 @contextmanager
@@ -40,7 +42,12 @@ def worker_process(scratch: Path) -> Iterator[Executor]:
 
     def kill() -> None:
         with uninterrupted():
+            tasks = executor._call_queue
             executor.shutdown(kill_workers=True)
+            # loky does not wait for the thread that feeds its queue, which holds semaphores. If a signal ended this
+            # process first, they would be reported as leaked.
+            if tasks and tasks._thread:
+                tasks._thread.join(_FEEDER_SECONDS)
 
     childs_end, parents_end = Pipe(duplex=False)
     with childs_end, parents_end, ExitStack() as stack:

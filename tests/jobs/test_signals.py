@@ -34,6 +34,12 @@ with CadJob(True):
     print("ready", flush=True)
     time.sleep(600)
 """
+# On a busy machine, the thread that feeds the second process ends late.
+LATE_FEEDER = """
+from loky.backend.queues import Queue
+feed = Queue._feed
+Queue._feed = staticmethod(lambda *arguments: (feed(*arguments), time.sleep(0.3)))
+"""
 # A function of the main script reaches the workers by value, so they run the endless case.
 SWEEP = """
 import tempfile
@@ -80,7 +86,7 @@ def test_a_signal_leaves_no_staging_folder(tmp_path, name):
 @pytest.mark.parametrize(
     ("script", "send", "name", "status"),
     [
-        (CAD, os.kill, "SIGTERM", -15),
+        (LATE_FEEDER + CAD, os.kill, "SIGTERM", -15),
         pytest.param(CAD, os.killpg, "SIGHUP", -1, marks=pytest.mark.slow),
         (SWEEP, os.kill, "SIGTERM", -15),
         pytest.param(SWEEP, os.killpg, "SIGHUP", -1, marks=pytest.mark.slow),
